@@ -12,7 +12,7 @@ pub mod syntax;
 #[cfg(feature = "tutara")]
 pub mod tutara;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use crate::hir;
 use crate::source::{Diagnostics, FileId, Sources};
@@ -58,3 +58,22 @@ pub const LANGUAGES: &[Language] = &[
     #[cfg(feature = "expr")]
     expr::LANGUAGE,
 ];
+
+impl Language {
+    /// The language that a file's extension names, in upper or lower case.
+    pub fn of(path: &Path) -> Option<&'static Language> {
+        let extension = path.extension()?;
+        LANGUAGES.iter().find(|language| extension.eq_ignore_ascii_case(language.extension))
+    }
+
+    /// Finds a language by its name, its title or its extension.
+    pub fn named(name: &str) -> Option<&'static Language> {
+        let spellings = |language: &Language| [language.name, language.title, language.extension];
+        LANGUAGES.iter().find(|language| spellings(language).iter().any(|text| text.eq_ignore_ascii_case(name)))
+    }
+
+    /// Whether it has `test` blocks, for `Options::run_tests`.
+    pub fn has_tests(&self) -> bool {
+        self.name == "buzz"
+    }
+}

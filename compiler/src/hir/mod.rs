@@ -15,6 +15,7 @@ mod intrinsic;
 mod make;
 pub mod native;
 mod primitive;
+mod print;
 mod program;
 
 pub use braid_abi::number::{Arithmetic, Comparison, NumberModel};
@@ -26,4 +27,5 @@ pub use intrinsic::Intrinsic;
 pub use make::At;
 pub use native::NativeId;
 pub use primitive::{MathFunction, Operator, Primitive};
+pub use print::print;
 pub use program::{ClassId, Function, FunctionId, GlobalId, Label, Program, Rest, Symbol, Variable};

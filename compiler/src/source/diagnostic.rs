@@ -88,3 +88,8 @@ impl Diagnostics {
         self.list.iter()
     }
 }
+
+/// The system's words for a failure, in the style of a diagnostic and without the error's number.
+pub fn describe(error: &std::io::Error) -> String {
+    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+}

@@ -1,11 +1,17 @@
 //! The files of one compilation.
 
+use std::fs::File;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use cranelift_entity::PrimaryMap;
 
-use super::{Diagnostic, FileId, Span};
+use super::decode::{Decoded, Fault, decode};
+use super::{Diagnostic, FileId, Span, describe};
+
+/// The most bytes in one source file.
+pub const MAX_SOURCE_SIZE: u64 = 16 << 20;
 
 pub struct SourceFile {
     pub path: PathBuf,
@@ -24,13 +30,20 @@ pub struct Sources {
 impl Sources {
     /// Reads and decodes a script. `imported_at` is blamed if it cannot be read.
     pub fn load(&mut self, path: &Path, imported_at: Option<Span>) -> Result<FileId, Diagnostic> {
-        match std::fs::read_to_string(path) {
-            Ok(text) => Ok(self.add(path, &text)),
-            Err(error) => Err(Diagnostic {
-                span: imported_at,
-                ..Diagnostic::general(format!("cannot read {}: {error}", path.display()))
-            }),
+        let refuse = |message| Diagnostic { span: imported_at, ..Diagnostic::general(message) };
+        let mut bytes = Vec::new();
+        let read = File::open(path).and_then(|file| file.take(MAX_SOURCE_SIZE + 1).read_to_end(&mut bytes));
+        let size = read.map_err(|error| refuse(format!("cannot read {}: {}", path.display(), describe(&error))))?;
+        if size as u64 > MAX_SOURCE_SIZE {
+            let limit = MAX_SOURCE_SIZE >> 20;
+            return Err(refuse(format!("{} is larger than the limit of {limit} MiB", path.display()))
+                .hint("split it into modules, or read its data from a file at run time"));
         }
+        let Decoded { text, fault } = decode(&bytes);
+        let file = self.add(path, &text);
+        let Some(Fault { offset, message, hint }) = fault else { return Ok(file) };
+        let span = Span::new(file, offset, offset + char::REPLACEMENT_CHARACTER.len_utf8());
+        Err(Diagnostic::error(span, message).hint(hint))
     }
 
     /// Adds a script that is already decoded.
@@ -51,6 +64,22 @@ impl Sources {
 
     pub fn files(&self) -> impl Iterator<Item = (FileId, &SourceFile)> {
         self.files.iter()
+    }
+
+    /// What an executable calls the file: its path from the main script's folder, or else its bare name. It does not
+    /// depend on where the sources are, so that builds are reproducible.
+    pub fn portable_name(&self, file: FileId) -> String {
+        let path = &self.files[file].path;
+        let folder = self.files.values().find(|main| !main.is_library).and_then(|main| main.path.parent());
+        let relative = folder.and_then(|folder| path.strip_prefix(folder).ok()).filter(|path| path.is_relative());
+        relative.map(Path::as_os_str).or(path.file_name()).unwrap_or_default().to_string_lossy().into_owned()
+    }
+
+    /// The whole line on which `span` starts, without its line break.
+    pub fn line_span(&self, span: Span) -> Span {
+        let (file, line) = (&self.files[span.file], self.line(span) as usize);
+        let end = file.line_starts.get(line).map_or(file.text.len() as u32, |next| next - 1);
+        Span { file: span.file, start: file.line_starts[line - 1], end }
     }
 
     /// The line, from 1, on which `span` starts.

@@ -1,0 +1,30 @@
+//! The `braid` command: a thin layer over the library's driver. `docs/command.md` is its manual.
+
+mod arguments;
+mod build;
+mod info;
+mod report;
+mod run;
+mod shebang;
+
+use std::process::ExitCode;
+
+use arguments::{Arguments, Command};
+use clap::Parser;
+use report::Reporter;
+
+fn main() -> ExitCode {
+    let arguments = Arguments::parse_from(shebang::normalise(std::env::args_os().collect()));
+    let reporter = Reporter::new(arguments.message_format, arguments.color);
+    let outcome = match &arguments.command {
+        Command::Build(arguments) => build::build(arguments, &reporter),
+        Command::Run(arguments) => run::run(arguments, &reporter),
+        Command::Check(arguments) => build::check(arguments, &reporter),
+        Command::Test(arguments) => run::test(arguments, &reporter),
+        Command::Targets => info::targets(&reporter),
+        Command::Runtime(arguments) => build::runtime(arguments, &reporter),
+        Command::Completions { shell } => info::completions(*shell, &reporter),
+        Command::Manual => info::manual(&reporter),
+    };
+    outcome.err().map_or(ExitCode::SUCCESS, |report::Exit(status)| ExitCode::from(status))
+}

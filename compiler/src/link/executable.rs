@@ -1,0 +1,78 @@
+//! Links a static executable in this process, with the `wild` linker.
+
+use std::io;
+use std::thread::JoinHandle;
+
+use super::{Libraries, ScratchFile, Target};
+use crate::source::Diagnostic;
+
+/// What an executable keeps for debuggers and profilers.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Symbols {
+    None,
+    Names,
+    NamesAndLines,
+}
+
+/// A link that waits for its program. Meanwhile another thread lays out the libraries as files.
+pub struct Linker {
+    target: &'static Target,
+    inputs: JoinHandle<io::Result<Inputs>>,
+}
+
+struct Inputs {
+    start: Vec<ScratchFile>,
+    archives: Vec<ScratchFile>,
+    end: Vec<ScratchFile>,
+}
+
+impl Inputs {
+    fn new(libraries: &Libraries) -> io::Result<Inputs> {
+        let files =
+            |all: &[&[u8]]| all.iter().map(|bytes| ScratchFile::new("library", bytes)).collect::<io::Result<_>>();
+        let archives = [&[libraries.runtime], libraries.c_archives].concat();
+        Ok(Inputs { start: files(libraries.start)?, archives: files(&archives)?, end: files(libraries.end)? })
+    }
+}
+
+impl Linker {
+    pub fn start(target: &'static Target) -> Result<Linker, Diagnostic> {
+        let libraries = target.libraries()?;
+        let inputs = std::thread::Builder::new().spawn(|| Inputs::new(libraries)).map_err(failure)?;
+        Ok(Linker { target, inputs })
+    }
+
+    /// Gives the executable of an object that defines `main`.
+    pub fn link(self, object: &[u8], symbols: Symbols) -> Result<Vec<u8>, Diagnostic> {
+        let inputs = self.inputs.join().expect("writing files does not panic").map_err(failure)?;
+        let program = ScratchFile::new("program", object).map_err(failure)?;
+        let output = ScratchFile::new("executable", &[]).map_err(failure)?;
+
+        let mut arguments = vec!["wild", "-m", self.target.emulation, "-static", "--gc-sections", "--update-in-place"];
+        arguments.extend(["-z", "max-page-size=65536", "-z", "noexecstack"]);
+        arguments.extend(match symbols {
+            Symbols::None => Some("--strip-all"),
+            Symbols::Names => Some("--strip-debug"),
+            Symbols::NamesAndLines => None,
+        });
+        let files = inputs.start.iter().chain([&program]).chain(&inputs.archives).chain(&inputs.end);
+        let paths: Vec<_> = [&output].into_iter().chain(files).map(|file| file.path().to_string_lossy()).collect();
+        arguments.push("-o");
+        arguments.extend(paths.iter().map(|path| &**path));
+
+        run_wild(&arguments).map_err(|error| failure(error.to_string()))?;
+        std::fs::read(output.path()).map_err(failure)
+    }
+}
+
+fn run_wild(arguments: &[&str]) -> libwild::error::Result {
+    let mut parsed = libwild::Args::new(|| arguments.iter())?;
+    parsed.parse(|| arguments.iter())?;
+    // Only this entry point is compiled inside the crate. The generic `libwild::Linker` could read the embedded files
+    // where they are, but would compile the whole linker a second time, as part of this crate.
+    libwild::run(parsed)
+}
+
+fn failure(cause: impl std::fmt::Display) -> Diagnostic {
+    Diagnostic::general(format!("cannot link: {cause}"))
+}
