@@ -52,11 +52,27 @@ impl Builder {
             return Err("the build was for the host only".to_owned());
         }
         let triple = format!("{architecture}-unknown-linux-gnu");
-        let (rustc, c_library) = find_rustc(&triple)
+        let (rustc, c_library) = self
+            .find_rustc(&triple)
             .and_then(|rustc| Ok((rustc, CLibrary::find(architecture)?)))
             .inspect_err(|reason| println!("cargo::warning=leaving out the target {triple}: {reason}"))?;
         let archive = self.run_cargo(&rustc, &triple);
         Ok(Files { runtime: self.without_debug_info(&archive, architecture), c_library })
+    }
+
+    /// A rustc that has the standard library of the target.
+    fn find_rustc(&self, triple: &str) -> Result<String, String> {
+        let has_library = |rustc: &String| {
+            let folder = answer(Command::new(rustc).args(["--print", "target-libdir", "--target", triple]));
+            folder.is_some_and(|folder| Path::new(&folder).is_dir())
+        };
+        let from_make = self.target_dir.with_file_name("cross-rustc/rustc").to_string_lossy().into_owned();
+        let candidates = [Some(cargo_variable("RUSTC")), setting("BRAID_CROSS_RUSTC"), Some(from_make)];
+        candidates
+            .into_iter()
+            .flatten()
+            .find(has_library)
+            .ok_or(format!("Rust's library for {triple} was not installed"))
     }
 
     fn run_cargo(&self, rustc: &str, triple: &str) -> PathBuf {
@@ -92,16 +108,6 @@ impl Builder {
 fn languages() -> Vec<String> {
     let features = env::var("CARGO_CFG_FEATURE").unwrap_or_default();
     features.split(',').filter(|name| !["", "default"].contains(name)).map(str::to_owned).collect()
-}
-
-/// A rustc that has the standard library of the target.
-fn find_rustc(triple: &str) -> Result<String, String> {
-    let has_library = |rustc: &String| {
-        let folder = answer(Command::new(rustc).args(["--print", "target-libdir", "--target", triple]));
-        folder.is_some_and(|folder| Path::new(&folder).is_dir())
-    };
-    let mut candidates = [cargo_variable("RUSTC")].into_iter().chain(setting("BRAID_CROSS_RUSTC"));
-    candidates.find(has_library).ok_or(format!("Rust's library for {triple} was not installed"))
 }
 
 fn rust_flags(rustc: &str) -> Vec<String> {
