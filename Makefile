@@ -12,7 +12,7 @@ BRAID = $(CARGO_TARGET_DIR)/release/braid
 # Tests use the release profile too, so that Cranelift and the linker are compiled once.
 CARGO_FLAGS = --release --locked
 
-.PHONY: build run test lint dist install uninstall clean help
+.PHONY: build run test bench lint dist install uninstall clean help
 .NOTPARALLEL:
 
 build: ## Build target/release/braid, with both targets inside
@@ -26,6 +26,10 @@ test: ## Run all tests, on both targets
 	@tools/prepare test
 	cargo test $(CARGO_FLAGS) --no-fail-fast --package braid -- --quiet
 	cargo test $(CARGO_FLAGS) --no-fail-fast --workspace --exclude braid -- --quiet
+
+bench: build ## Measure against C, LuaJIT and Node; ARGS="--help" lists the options
+	@tools/prepare bench
+	@python3 -B tools/bench --braid "$(BRAID)" $(ARGS)
 
 lint: ## Check the formatting, and run clippy
 	@tools/prepare lint
