@@ -2,6 +2,7 @@
 
 mod c_library;
 mod embed;
+mod natives;
 mod runtime;
 
 use std::path::PathBuf;
@@ -14,6 +15,8 @@ fn main() {
     println!("cargo::rerun-if-changed=build");
     println!("cargo::rerun-if-changed=../runtime");
     println!("cargo::rerun-if-changed=../Cargo.toml");
+
+    natives::generate(&workspace.join("runtime/src"), &out_dir);
 
     let builder = runtime::Builder::new(workspace, &out_dir);
     let mut embedded = embed::Embedded::default();

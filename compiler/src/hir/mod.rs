@@ -19,7 +19,7 @@ mod print;
 mod program;
 
 pub use braid_abi::number::{Arithmetic, Comparison, NumberModel};
-pub use braid_abi::program::{Access, ErrorKind, Hook, KeyRules};
+pub use braid_abi::program::{Access, Encoding, ErrorKind, Hook, KeyRules};
 pub use braid_abi::{Kind, Kinds};
 pub use class::{Class, Member};
 pub use expr::{Arguments, Arm, Constant, Expr, ExprKind, MemberRef, Pattern, Text};

@@ -1,17 +1,21 @@
-//! The table of the runtime's functions.
+//! The table of the runtime's functions, which the build script reads from their definitions.
+//!
+//! Each has a constant: `shared::MAP_GET`, or for a language's own, `jstar::NAME`.
 
+use braid_abi::Kinds;
 pub use braid_abi::native::{Effect, Native};
 
 /// An index into the table of natives.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct NativeId(u16);
 
-const TABLE: &[Native] = &[];
+// Sorted by language and name.
+include!(concat!(env!("OUT_DIR"), "/natives.rs"));
 
 impl NativeId {
     /// Finds a native of `language`, or one that all languages share.
     pub fn find(language: &str, name: &str) -> Option<NativeId> {
-        let of = |language| TABLE.iter().position(|native| native.name == name && native.language == language);
+        let of = |language| TABLE.binary_search_by_key(&(language, name), |native| (native.language, native.name)).ok();
         of(language).or_else(|| of("")).map(|index| NativeId(index as u16))
     }
 

@@ -3,7 +3,7 @@
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
-use super::{Class, Expr, ExprKind, Hook, KeyRules, NumberModel};
+use super::{Class, Encoding, Expr, ExprKind, Hook, KeyRules, NumberModel};
 use crate::source::Span;
 
 macro_rules! ids {
@@ -32,6 +32,7 @@ ids! {
 pub struct Program {
     pub number_model: NumberModel,
     pub keys: KeyRules,
+    pub encoding: Encoding,
     /// The top level. It has no parameters, and its result is ignored.
     pub main: FunctionId,
     /// `Error` and `Uncaught` are required. Without one of the others the runtime raises an error by `Error`.
@@ -86,6 +87,7 @@ impl Program {
         let mut program = Program {
             number_model,
             keys: KeyRules::default(),
+            encoding: Encoding::Utf16,
             main: FunctionId::from_u32(0),
             hooks: FxHashMap::default(),
             resolve_index: None,

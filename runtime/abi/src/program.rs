@@ -5,15 +5,23 @@
 use crate::kind::Kinds;
 use crate::number::NumberModel;
 
+/// `RUN_SYMBOL` as a literal, which is what an attribute needs.
+#[macro_export]
+macro_rules! run_symbol {
+    () => {
+        concat!(
+            "braid_run_v",
+            env!("CARGO_PKG_VERSION_MAJOR"),
+            "_",
+            env!("CARGO_PKG_VERSION_MINOR"),
+            "_",
+            env!("CARGO_PKG_VERSION_PATCH")
+        )
+    };
+}
+
 /// The version is part of the name so that a runtime of another version fails to link.
-pub const RUN_SYMBOL: &str = concat!(
-    "braid_run_v",
-    env!("CARGO_PKG_VERSION_MAJOR"),
-    "_",
-    env!("CARGO_PKG_VERSION_MINOR"),
-    "_",
-    env!("CARGO_PKG_VERSION_PATCH")
-);
+pub const RUN_SYMBOL: &str = run_symbol!();
 
 /// Stands for "none" in a field that holds an index.
 pub const NONE: u32 = u32::MAX;
@@ -37,6 +45,7 @@ pub struct ProgramInfo {
     pub hooks: [*const FunctionInfo; Hook::COUNT],
     pub number_model: NumberModel,
     pub keys: KeyRules,
+    pub encoding: Encoding,
     /// The global variables. They are roots, and the runtime sets each to undefined before the program starts.
     pub globals: Table<u64>,
     /// The runtime builds `constant_sources[i]` into `constants[i]`, in order, before the program starts. Roots too.
@@ -116,6 +125,15 @@ pub enum ErrorKind {
 
 impl ErrorKind {
     pub const FIRST_OWN: i32 = 32;
+}
+
+/// What the code units of strings mean when the runtime reads or writes text.
+#[repr(u8)]
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Encoding {
+    Utf16,
+    /// Strings are bytes, which hold text as UTF-8.
+    Bytes,
 }
 
 /// Which map keys are equal. Strings are always compared by content, ints and longs by value, and foreign objects as

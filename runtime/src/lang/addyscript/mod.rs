@@ -1,0 +1,1 @@
+//! The natives of AddyScript's library.

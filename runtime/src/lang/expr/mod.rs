@@ -1,0 +1,1 @@
+//! The natives of Expr's library.
