@@ -1,9 +1,35 @@
 //! The mid-level IR: typed SSA with block parameters.
+//!
+//! Loops, switches and guards are all basic blocks here. `goto` makes irreducible graphs, so no pass assumes reducible
+//! ones. `--emit mir` prints the text form.
+
+mod body;
+mod build;
+pub mod call;
+pub mod cfg;
+mod classes;
+pub mod liveness;
+mod op;
+mod opt;
+mod print;
+mod program;
+mod range;
+mod ssa;
+mod switch;
+pub mod types;
+mod verify;
+
+pub use body::{
+    Block, BlockData, Body, Definition, Edge, Instruction, Place, Region, Replacements, Terminator, Value, Values,
+};
+pub use classes::{ClassRange, Classes, Fallback, Resolution, Usage};
+pub use op::{Fact, Local, Lookup, Op, Passing};
+pub use program::{Declaration, Function, Location, LocationData, Locations, Program};
+pub use range::Range;
+pub use types::Type;
 
 use crate::hir;
 use crate::source::Sources;
-
-pub struct Program;
 
 #[derive(Clone, Copy, Default)]
 pub struct Options {
@@ -13,12 +39,12 @@ pub struct Options {
 }
 
 /// Builds the MIR of a program and runs the passes on it.
-pub fn compile(_program: hir::Program, _sources: &Sources, _options: Options) -> Program {
-    Program
-}
-
-impl std::fmt::Display for Program {
-    fn fmt(&self, _: &mut std::fmt::Formatter) -> std::fmt::Result {
-        Ok(())
+pub fn compile(program: hir::Program, sources: &Sources, options: Options) -> Program {
+    let program = build::build(program, sources);
+    if options.verify
+        && let Err(fault) = verify::verify(&program)
+    {
+        panic!("{fault}");
     }
+    program
 }

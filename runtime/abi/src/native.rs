@@ -55,3 +55,10 @@ pub enum Effect {
     /// Returns a new list or tuple of which every item is its last argument.
     Fills,
 }
+
+impl Effect {
+    /// Whether the native can return something from its first argument, whatever its declared result.
+    pub const fn gives_item(self) -> bool {
+        matches!(self, Effect::Takes | Effect::TakesKey)
+    }
+}
