@@ -56,7 +56,9 @@ pub struct Failed;
 pub fn check(compilation: &mut Compilation, language: &Language, path: &Path) -> Result<hir::Program, Failed> {
     let file = load(compilation, path)?;
     let program = (language.lower)(compilation, file);
-    program.filter(|_| !compilation.diagnostics.has_errors()).ok_or(Failed)
+    let program = program.filter(|_| !compilation.diagnostics.has_errors()).ok_or(Failed)?;
+    hir::lint(&program, &compilation.sources).into_iter().for_each(|warning| compilation.diagnostics.report(warning));
+    Ok(program)
 }
 
 /// Gives the contents of the file that `options.emit` asks for. Call it inside `with_large_stack`.

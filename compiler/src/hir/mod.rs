@@ -12,6 +12,7 @@
 mod class;
 mod expr;
 mod intrinsic;
+mod lint;
 mod make;
 pub mod native;
 mod primitive;
@@ -24,6 +25,7 @@ pub use braid_abi::{Kind, Kinds};
 pub use class::{Class, Member};
 pub use expr::{Arguments, Arm, Constant, Expr, ExprKind, MemberRef, Pattern, Text};
 pub use intrinsic::Intrinsic;
+pub use lint::lint;
 pub use make::At;
 pub use native::NativeId;
 pub use primitive::{MathFunction, Operator, Primitive};
