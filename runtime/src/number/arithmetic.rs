@@ -65,8 +65,8 @@ fn float(operation: Arithmetic, a: f64, b: f64) -> Option<f64> {
         Quotient => (a / b).trunc(),
         Remainder => float_remainder(a, b),
         Modulo => match float_remainder(a, b) {
-            rest if rest != 0.0 && (rest < 0.0) != (b < 0.0) => rest + b,
-            rest if rest == 0.0 => 0f64.copysign(b),
+            0.0 => 0f64.copysign(b),
+            rest if (rest < 0.0) != (b < 0.0) => rest + b,
             rest => rest,
         },
         Negate => -a,
