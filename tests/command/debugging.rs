@@ -58,7 +58,7 @@ fn gdb_breaks_on_a_function() {
 fn the_symbol_table_names_script_functions() {
     let folder =
         Folder::with("a.add", "function fib(n) { return n < 2 ? n : fib(n - 1) + fib(n - 2); }\nprintln(fib(9));");
-    assert_has(folder.output("braid build a.add; nm --size-sort a | grep -i ' t '"), " fib");
+    assert_has(folder.output("braid build a.add; nm --size-sort a | grep -i ' t '"), " script.fib");
 }
 
 #[test]

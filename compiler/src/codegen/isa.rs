@@ -28,7 +28,7 @@ fn configure(options: &Options, opt_level: &str) -> Result<OwnedTargetIsa, Strin
         ("opt_level", opt_level),
         ("is_pic", "true"),
         ("preserve_frame_pointers", "true"),
-        ("unwind_info", "false"),
+        ("unwind_info", if options.debug_info { "true" } else { "false" }),
         ("enable_verifier", if options.verify { "true" } else { "false" }),
     ];
     flags.into_iter().try_for_each(|(name, value)| shared.set(name, value)).map_err(|error| error.to_string())?;

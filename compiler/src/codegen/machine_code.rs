@@ -3,6 +3,7 @@
 use braid_abi::program::{CallSite, NONE};
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::isa::unwind::UnwindInfo;
 use cranelift_codegen::{Context, FinalizedMachExceptionHandler, FinalizedRelocTarget, ir};
 use cranelift_frontend::{FunctionBuilder, FunctionBuilderContext};
 
@@ -20,6 +21,8 @@ pub struct MachineCode {
     pub calls: Vec<CallSite>,
     /// The offsets at which the source location changes, in ascending order.
     pub locations: Vec<(u32, Location)>,
+    /// Only with debug information.
+    pub unwind_info: Option<UnwindInfo>,
     /// The text that `Output` asks for, if it asks for one.
     pub listing: String,
 }
@@ -85,6 +88,7 @@ pub fn compile(unit: &Unit, backend: &Backend, target: Target, output: Output) -
         relocations: code.buffer.relocs().iter().map(relocation).collect::<Result<_, _>>()?,
         calls: code.buffer.call_sites().map(call).collect(),
         locations,
+        unwind_info: isa.flags().unwind_info().then(|| code.create_unwind_info(isa).ok().flatten()).flatten(),
         listing,
     })
 }

@@ -7,6 +7,7 @@
 mod arithmetic;
 mod calls;
 mod data;
+mod debug_info;
 mod emitter;
 mod entry;
 mod generator;

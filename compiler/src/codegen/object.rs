@@ -2,14 +2,14 @@
 
 use std::error::Error;
 
-use cranelift_module::{DataDescription, FuncOrDataId, Linkage, Module, ModuleReloc, ModuleRelocTarget};
+use cranelift_module::{DataDescription, FuncId, FuncOrDataId, Linkage, Module, ModuleReloc, ModuleRelocTarget};
 use cranelift_object::{ObjectBuilder, ObjectModule};
 use rustc_hash::FxHashMap;
 
 use super::isa::Backend;
 use super::machine_code::MachineCode;
 use super::unit::{Target, Unit};
-use super::{Options, data};
+use super::{Options, data, debug_info};
 use crate::source::Sources;
 
 type Fallible<T> = Result<T, Box<dyn Error>>;
@@ -43,9 +43,14 @@ pub fn write(
             ids: FxHashMap::default(),
             name_counts: FxHashMap::default(),
         };
-        code.iter().try_for_each(|code| writer.define_code(code))?;
+        let functions = code.iter().map(|code| writer.define_code(code)).collect::<Fallible<Vec<_>>>()?;
         writer.define_data(data::lay_out(unit, sources, code))?;
-        Ok(writer.module.finish().emit()?)
+        let mut product = writer.module.finish();
+        if options.debug_info {
+            let symbols: Vec<_> = functions.iter().map(|&id| product.function_symbol(id)).collect();
+            debug_info::add(&mut product.object, unit.program, sources, &*backend.quick, code, &symbols)?;
+        }
+        Ok(product.emit()?)
     };
     written().map_err(|error| error.to_string())
 }
@@ -76,7 +81,7 @@ impl Writer<'_> {
         Ok(id)
     }
 
-    fn define_code(&mut self, code: &MachineCode) -> Fallible<()> {
+    fn define_code(&mut self, code: &MachineCode) -> Fallible<FuncId> {
         let FuncOrDataId::Func(id) = self.id(code.target)? else { unreachable!("code is a function") };
         let mut relocations = Vec::new();
         for relocation in &code.relocations {
@@ -88,7 +93,8 @@ impl Writer<'_> {
                 addend: relocation.addend,
             });
         }
-        Ok(self.module.define_function_bytes(id, FUNCTION_ALIGNMENT, &code.bytes, &relocations)?)
+        self.module.define_function_bytes(id, FUNCTION_ALIGNMENT, &code.bytes, &relocations)?;
+        Ok(id)
     }
 
     fn define_data(&mut self, tables: data::Tables) -> Fallible<()> {

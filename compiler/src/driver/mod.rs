@@ -92,7 +92,7 @@ fn translate(
     let program = mir::compile(program, sources, mir::Options { optimise, verify });
     let output = match emit {
         Emit::Mir => return Ok(program.to_string().into_bytes()),
-        Emit::Cfg => return Err(Diagnostic::general("`--emit cfg` is not supported yet")),
+        Emit::Cfg => return Ok(program.display_graph().to_string().into_bytes()),
         Emit::Clif => codegen::Output::Clif,
         Emit::Asm => codegen::Output::Assembly,
         _ => codegen::Output::Object,

@@ -8,6 +8,7 @@ mod build;
 pub mod call;
 pub mod cfg;
 mod classes;
+mod graphviz;
 pub mod liveness;
 mod op;
 mod opt;

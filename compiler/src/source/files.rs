@@ -75,6 +75,14 @@ impl Sources {
         relative.map(Path::as_os_str).or(path.file_name()).unwrap_or_default().to_string_lossy().into_owned()
     }
 
+    /// A relative path as it was given, by which a debugger finds the file from the folder of the build. An absolute
+    /// one would make the build depend on that folder.
+    pub fn name_for_debugger(&self, file: FileId) -> String {
+        let path = &self.files[file].path;
+        let given = path.is_relative().then(|| path.strip_prefix(".").unwrap_or(path).to_string_lossy().into_owned());
+        given.unwrap_or_else(|| self.portable_name(file))
+    }
+
     /// The whole line on which `span` starts, without its line break.
     pub fn line_span(&self, span: Span) -> Span {
         let (file, line) = (&self.files[span.file], self.line(span) as usize);

@@ -7,7 +7,7 @@ extern "C" {
 #endif
 
 /* Runs the script from the top, with arguments as for main, and returns its exit status.
- * It can be called again, but only one script may be running in a process at a time. */
+ * It can be called again, and from any thread; one script runs in a process at a time. */
 int @ENTRY@(int argc, char **argv);
 
 #ifdef __cplusplus

@@ -5,8 +5,8 @@
 #define BRAID_VERSION "@VERSION@"
 
 /* BRAID_SCRIPT(NAME); declares the entry point of an object built with `--entry NAME`. It runs the script from the
- * top, with arguments as for main, and returns its exit status. It can be called again, but only one script may be
- * running in a process at a time. */
+ * top, with arguments as for main, and returns its exit status. It can be called again, and from any thread; one
+ * script runs in a process at a time. */
 #ifdef __cplusplus
 #define BRAID_SCRIPT(name) extern "C" int name(int argc, char **argv)
 extern "C" {
