@@ -97,6 +97,9 @@ impl Builder {
         let stripped = self.out_dir.join(format!("runtime-{architecture}.a"));
         let mut objcopy = Command::new(gnu_tool(architecture, "objcopy"));
         objcopy.args(["--strip-debug", "--enable-deterministic-archives", "-R", ".llvmbc", "-R", ".llvmcmd"]);
+        // Only Rust's default reports of a panic or a failed allocation print a backtrace; the runtime replaces both.
+        // Cutting that one function's references lets the linker drop a DWARF reader of 200 KB from every executable.
+        objcopy.arg("--remove-relocations=.text.*DisplayBacktrace*");
         if answer(objcopy.arg(archive).arg(&stripped)).is_none() {
             std::fs::copy(archive, &stripped).expect("cannot write to OUT_DIR");
         }
