@@ -34,6 +34,12 @@ impl Diagnostic {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(span, message) }
     }
 
+    /// A call of `name`, which takes `wanted` arguments, with `given`.
+    pub fn argument_count(span: Span, name: &str, wanted: usize, given: usize) -> Diagnostic {
+        let (plural, verb) = (if wanted == 1 { "" } else { "s" }, if given == 1 { "is" } else { "are" });
+        Diagnostic::error(span, format!("`{name}` takes {wanted} argument{plural}, but {given} {verb} given"))
+    }
+
     pub fn hint(mut self, hint: impl Into<String>) -> Diagnostic {
         self.hints.push(hint.into());
         self
@@ -74,6 +80,17 @@ impl Diagnostics {
 
     pub fn error(&mut self, span: Span, message: impl Into<String>) {
         self.report(Diagnostic::error(span, message));
+    }
+
+    /// `Diagnostic::suggest`, for the first few diagnostics only: each looks at every candidate, so a file full of unknown
+    /// names would take quadratic time.
+    pub fn with_suggestion<'a>(
+        &self,
+        diagnostic: Diagnostic,
+        name: &str,
+        candidates: impl IntoIterator<Item = &'a str>,
+    ) -> Diagnostic {
+        if self.list.len() < 50 { diagnostic.suggest(name, candidates) } else { diagnostic }
     }
 
     pub fn has_errors(&self) -> bool {

@@ -3,6 +3,7 @@
 mod outline;
 mod scanner;
 mod scopes;
+mod strings;
 mod tokens;
 
 pub use outline::outline;

@@ -91,6 +91,19 @@ impl<'a> Scanner<'a> {
         self.eat_while(|next| next != '\n');
     }
 
+    /// Skips ASCII white space and the comments that run from `comment` to the end of a line. Gives whether it passed a
+    /// line break.
+    pub fn skip_blanks(&mut self, comment: &str) -> bool {
+        let mut passed_line_break = false;
+        loop {
+            passed_line_break |= self.eat_while(|next| next.is_ascii_whitespace()).contains('\n');
+            if !self.eat_str(comment) {
+                return passed_line_break;
+            }
+            self.skip_line();
+        }
+    }
+
     /// Moves past the next `end`. Without one it moves to the end of the text and gives false.
     pub fn skip_past(&mut self, end: &str) -> bool {
         let found = self.rest().find(end);

@@ -64,6 +64,11 @@ pub trait Parser: Sized {
     fn tokens(&self) -> &Tokens<Self::Kind>;
     fn parts(&mut self) -> (&mut Tokens<Self::Kind>, &mut Diagnostics);
 
+    /// Whether the next token stands for text that the lexer has reported, so that a syntax error there is not news.
+    fn at_invalid_token(&self) -> bool {
+        false
+    }
+
     /// The token `distance` after the next one; the end token repeats for ever.
     fn token_at(&self, distance: usize) -> &Token<Self::Kind> {
         let tokens = self.tokens();
@@ -89,6 +94,12 @@ pub trait Parser: Sized {
     /// The span of the next token.
     fn span(&self) -> Span {
         self.token_at(0).span
+    }
+
+    /// The last token eaten.
+    fn previous(&self) -> &Self::Kind {
+        let tokens = self.tokens();
+        &tokens.list[tokens.position.saturating_sub(1)].kind
     }
 
     fn previous_span(&self) -> Span {
@@ -128,8 +139,9 @@ pub trait Parser: Sized {
 
     /// Reports a syntax error, unless it follows from one at the same token.
     fn fail(&mut self, diagnostic: Diagnostic) -> Reported {
+        let is_news = !self.at_invalid_token();
         let (tokens, diagnostics) = self.parts();
-        if !tokens.abandoned && tokens.last_error.replace(tokens.position) != Some(tokens.position) {
+        if is_news && !tokens.abandoned && tokens.last_error.replace(tokens.position) != Some(tokens.position) {
             diagnostics.report(diagnostic);
         }
         Reported
@@ -192,6 +204,21 @@ pub trait Parser: Sized {
             self.advance();
         }
         while !self.at_end() && !resumes(self) {
+            self.advance();
+        }
+    }
+
+    /// As `recover`, for a statement: it skips whole pairs of `open` and `close`, also those that the statement has
+    /// opened, and stops at the `close` of the block around it.
+    fn skip_statement(&mut self, start: usize, open: &Self::Kind, close: &Self::Kind, resumes: impl Fn(&Self) -> bool) {
+        let failed_at = self.tokens().position.max(start + 1);
+        let mut depth = 0_usize;
+        if !self.at_end() {
+            self.parts().0.position = start;
+        }
+        while !self.at_end() && (self.tokens().position < failed_at || depth > 0 || !(self.at(close) || resumes(self)))
+        {
+            depth = (depth + usize::from(self.at(open))).saturating_sub(usize::from(self.at(close)));
             self.advance();
         }
     }
