@@ -1,17 +1,17 @@
-//! The Expr front end.
+//! The Expr front end. `docs/languages/expr.md` describes the language.
 
-use super::{Compilation, Language};
-use crate::source::{FileId, Span};
+mod ast;
+mod lexer;
+mod lower;
+mod parser;
+
+use super::Language;
+use super::syntax::outline;
 
 pub const LANGUAGE: Language = Language {
     name: "expr",
     title: "Expr",
     extension: "expr",
-    show_ast: |compilation, file| refuse(compilation, file).unwrap_or_default(),
-    lower: refuse,
+    show_ast: |compilation, file| outline(&parser::parse(compilation, file)),
+    lower: lower::lower,
 };
-
-fn refuse<T>(compilation: &mut Compilation, file: FileId) -> Option<T> {
-    compilation.diagnostics.error(Span::new(file, 0, 0), "Expr is not supported yet");
-    None
-}
