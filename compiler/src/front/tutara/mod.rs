@@ -1,17 +1,18 @@
-//! The Tutara front end.
+//! The Tutara front end. `docs/languages/tutara.md` describes the language.
 
-use super::{Compilation, Language};
-use crate::source::{FileId, Span};
+mod ast;
+mod lexer;
+mod lower;
+mod parser;
+mod types;
+
+use super::Language;
+use super::syntax::outline;
 
 pub const LANGUAGE: Language = Language {
     name: "tutara",
     title: "Tutara",
     extension: "ttr",
-    show_ast: |compilation, file| refuse(compilation, file).unwrap_or_default(),
-    lower: refuse,
+    show_ast: |compilation, file| outline(&parser::parse(compilation, file)),
+    lower: lower::lower,
 };
-
-fn refuse<T>(compilation: &mut Compilation, file: FileId) -> Option<T> {
-    compilation.diagnostics.error(Span::new(file, 0, 0), "Tutara is not supported yet");
-    None
-}
