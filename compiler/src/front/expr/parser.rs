@@ -68,7 +68,10 @@ impl ExprParser<'_> {
         let parsed = parse(self).ok();
         if parsed.is_none() {
             self.skip_statement(start, &Kind::OpenBrace, &Kind::CloseBrace, |parser| {
-                let starts_statement = !matches!(parser.peek(), Kind::OpenBrace | Kind::Else | Kind::CloseParenthesis);
+                let starts_statement = match parser.peek() {
+                    Kind::OpenBrace => *parser.previous() == Kind::Semicolon,
+                    next => !matches!(next, Kind::Else | Kind::CloseParenthesis),
+                };
                 parser.token_at(0).starts_line && starts_statement
             });
         }
