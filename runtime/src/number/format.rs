@@ -72,14 +72,20 @@ pub fn general(float: f64, precision: usize) -> String {
 #[inline]
 pub fn integer_text(integer: Value) -> Result<Str> {
     let Some(small) = integer.cast::<i64>() else { return Ok(Str::new(&integer.require::<IBig>()?.to_string())) };
-    let mut text = [b'-'; 20];
-    let (mut start, mut rest) = (text.len(), small.unsigned_abs());
+    Ok(Str::from_bytes(decimal(small, &mut [0; _])))
+}
+
+/// The digits and sign of an integer, written at the end of `text`.
+#[inline]
+pub fn decimal(integer: i64, text: &mut [u8; 20]) -> &[u8] {
+    text.fill(b'-');
+    let (mut start, mut rest) = (text.len(), integer.unsigned_abs());
     loop {
         start -= 1;
         text[start] = b'0' + (rest % 10) as u8;
         rest /= 10;
         if rest == 0 {
-            return Ok(Str::from_bytes(&text[start - usize::from(small < 0)..]));
+            return &text[start - usize::from(integer < 0)..];
         }
     }
 }

@@ -7,4 +7,4 @@ mod tests;
 
 pub use arithmetic::{MAX_BITS, arithmetic, check_bits, compare, order};
 pub use braid_abi::number::{Arithmetic, Comparison};
-pub use format::{Digits, general, integer_text, rounded_digits, shortest_digits};
+pub use format::{Digits, decimal, general, integer_text, rounded_digits, shortest_digits};
