@@ -1,0 +1,274 @@
+//! The members that exist only because some code asks for them by name: those of library classes, and those that the
+//! compiler derives from a class's declaration.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashSet;
+
+use super::super::ast::{CONSTRUCTOR, HIDDEN, INDEXER, MemberKind, Name};
+use super::super::parser::backing_field;
+use super::calls::Passed;
+use super::classes::{ROOT, Slot};
+use super::objects::Given;
+use super::{Lowering, after, is_unset, text};
+use crate::hir::{Access, At, ClassId, Expr, Kinds, MemberRef, Primitive, Symbol};
+
+#[derive(Clone)]
+pub enum Derived {
+    /// The getter `type`.
+    Type,
+    /// A getter for `type.name`.
+    TypeName,
+    /// A getter for the name of an object's class.
+    ClassName,
+    /// `()` gives the names and values of an object's public fields, alternately, in the order in which they print.
+    Fields,
+    /// `()` gives the values of all of an object's fields.
+    SlotValues,
+    /// `(f)` gives an object of the same class, with `f` applied to each field.
+    Copy,
+    /// A getter for a member that may be missing, in which case it gives null.
+    Probe(Name),
+    /// A getter for the by-reference positions of the method, or of the closure in the field.
+    ReferenceMask(Name),
+    /// `(values)` gives a copy of a record in which these fields have the values of a tuple.
+    With(Vec<Name>),
+}
+
+#[derive(Default)]
+pub struct Demand {
+    /// Every member name in the code lowered so far, in order.
+    names: Vec<Symbol>,
+    known: FxHashSet<Symbol>,
+    derived: Vec<(Symbol, Derived)>,
+    pub introspection: super::introspection::Descriptions,
+}
+
+impl Derived {
+    /// Those that source code names.
+    const NAMED: [Derived; 5] =
+        [Derived::Type, Derived::ClassName, Derived::Fields, Derived::SlotValues, Derived::Copy];
+
+    fn name(&self) -> Cow<'static, str> {
+        match self {
+            Derived::Type => "type".into(),
+            Derived::TypeName => "#type_name".into(),
+            Derived::ClassName => "#class_name".into(),
+            Derived::Fields => "#fields".into(),
+            Derived::SlotValues => "#slot_values".into(),
+            Derived::Copy => "#copy".into(),
+            Derived::Probe(name) => format!("#?{name}").into(),
+            Derived::ReferenceMask(name) => format!("#&{name}").into(),
+            Derived::With(names) => format!("#with {names:?}").into(),
+        }
+    }
+}
+
+impl Lowering<'_> {
+    pub(super) fn member_ref(&mut self, name: &str) -> MemberRef {
+        self.ask_for(name, Derived::NAMED.into_iter().find(|derived| derived.name() == name))
+    }
+
+    pub(super) fn derived(&mut self, derived: Derived) -> MemberRef {
+        self.ask_for(&derived.name(), Some(derived))
+    }
+
+    fn ask_for(&mut self, name: &str, derived: Option<Derived>) -> MemberRef {
+        let name = self.program.symbol(name);
+        if self.demand.known.insert(name) {
+            self.demand.names.push(name);
+            self.demand.derived.extend(derived.map(|derived| (name, derived)));
+        }
+        MemberRef { name, from: self.frame.class }
+    }
+
+    /// Gives each class the members that have been asked for since it was last visited. Tells if there were any.
+    pub(super) fn meet_demand(&mut self) -> bool {
+        let mut has_worked = self.describe_new_types();
+        for class in self.layouts.keys() {
+            let is_library = self.is_library(self.layouts[class].span);
+            while let Some(&symbol) = self.demand.names.get(self.layouts[class].seen_names).filter(|_| is_library) {
+                self.layouts[class].seen_names += 1;
+                let name = match &*self.program.symbols[symbol] {
+                    "#get_item" | "#set_item" if self.layouts[class].members.contains_key(INDEXER) => INDEXER,
+                    "#iterate" if self.layouts[class].members.contains_key("iterator") => "iterator",
+                    name => name,
+                };
+                if let Some(member) =
+                    self.layouts[class].members.get(name).filter(|member| !member.modifiers.is_static).cloned()
+                {
+                    self.install(class, &member);
+                    has_worked = true;
+                }
+            }
+            while let Some((symbol, derived)) = self.demand.derived.get(self.layouts[class].seen_derived).cloned() {
+                self.layouts[class].seen_derived += 1;
+                self.derive(class, symbol, &derived);
+                has_worked = true;
+            }
+        }
+        has_worked
+    }
+
+    fn derive(&mut self, class: ClassId, symbol: Symbol, derived: &Derived) {
+        let layout = &self.layouts[class];
+        let (at, is_object) = (At(layout.span), layout.is_object);
+        let is_named = layout.declaration.is_some() && !self.class_name(class).starts_with('_');
+        let has_own_type = || self.find_member(class, "type").is_some() || self.find_slot(class, "type").is_some();
+        match derived {
+            Derived::TypeName if has_own_type() => self.add_getter(class, symbol, |this, receiver| {
+                let [kind, name] =
+                    ["type", "name"].map(|name| MemberRef { from: Some(class), ..this.member_ref(name) });
+                at.get_member(at.get_member(receiver, kind), name)
+            }),
+            Derived::Type if is_named && !has_own_type() => {
+                self.add_getter(class, symbol, |this, _| this.type_info(at, class))
+            }
+            Derived::TypeName | Derived::ClassName if is_named => {
+                self.add_getter(class, symbol, |this, _| text(at, this.class_name(class)))
+            }
+            Derived::Fields if is_object => {
+                self.add_method(class, symbol, |this, receiver, []| this.list_slots(at, class, receiver, true))
+            }
+            Derived::SlotValues if is_object => {
+                self.add_method(class, symbol, |this, receiver, []| this.list_slots(at, class, receiver, false))
+            }
+            Derived::Copy if is_object => {
+                self.add_method(class, symbol, |this, receiver, [copy]| this.copy_slots(at, class, receiver, copy))
+            }
+            Derived::Probe(name) => self.derive_probe(class, symbol, name, |_, value| value),
+            Derived::ReferenceMask(name) => match self.layouts[class].members.get(name).map(|member| &member.kind) {
+                Some(MemberKind::Method(function)) => {
+                    let mask = function.reference_mask() as i32;
+                    self.add_getter(class, symbol, |_, _| at.int(mask));
+                }
+                _ => self
+                    .derive_probe(class, symbol, name, |this, value| this.call_library(at, "_reference_mask", [value])),
+            },
+            Derived::With(names) => self.derive_with(class, symbol, names),
+            _ => {}
+        }
+    }
+
+    fn add_getter(&mut self, class: ClassId, symbol: Symbol, body: impl FnOnce(&mut Self, Expr) -> Expr) {
+        let name = self.program.symbols[symbol].clone();
+        let getter = self.generate(At(self.layouts[class].span), &name, |this, receiver, []| body(this, receiver));
+        self.member_entry(class, &name).getter = Some(getter);
+    }
+
+    fn add_method<const N: usize>(
+        &mut self,
+        class: ClassId,
+        symbol: Symbol,
+        body: impl FnOnce(&mut Self, Expr, [Expr; N]) -> Expr,
+    ) {
+        let name = self.program.symbols[symbol].clone();
+        let method = self.generate(At(self.layouts[class].span), &name, body);
+        self.member_entry(class, &name).method = Some(method);
+    }
+
+    /// Adds a getter that gives `finish` the value of the member `name`, or null if there is none.
+    fn derive_probe(
+        &mut self,
+        class: ClassId,
+        symbol: Symbol,
+        name: &Name,
+        finish: impl FnOnce(&mut Self, Expr) -> Expr,
+    ) {
+        let (member, slot) =
+            (self.layouts[class].members.get(name).cloned(), self.own_slot(class, name).map(|slot| slot.index));
+        let is_root = self.class_name(class) == ROOT;
+        if member.is_none() && slot.is_none() && !is_root {
+            return;
+        }
+        let at = At(self.layouts[class].span);
+        let is_readable = member.as_ref().map_or(&**name == "type", |member| {
+            !matches!(member.kind, MemberKind::Property { reader: None, .. } | MemberKind::Event(_))
+        });
+        self.add_getter(class, symbol, |this, receiver| {
+            let value = match slot {
+                Some(slot) => at.primitive(Primitive::Slot(class, slot), [receiver]),
+                None if is_readable => {
+                    at.get_member(receiver, MemberRef { from: Some(class), ..this.member_ref(name) })
+                }
+                None => this.call_library(at, "_extra_field", [receiver, text(at, name)]),
+            };
+            let value = this.with_held(at, value, |_, value| at.if_else(is_unset(at, value.clone()), at.null(), value));
+            finish(this, value)
+        });
+        let probe = self.program.symbols[symbol].clone();
+        self.member_entry(class, &probe).access = member.map_or(Access::Public, |member| member.access);
+    }
+
+    /// An object's slots in the order in which its fields came to be: declared ones, the class's before its parent's,
+    /// and then those that the constructors add, the parent's first.
+    fn slots_in_order(&self, class: ClassId) -> Vec<Slot> {
+        let lineage: Vec<ClassId> = self.lineage(class).collect();
+        let slots = |&holder: &ClassId| &self.layouts[holder].slots;
+        let declared = lineage.iter().flat_map(slots).filter(|slot| slot.field.is_some());
+        let added = lineage.iter().rev().flat_map(slots).filter(|slot| slot.field.is_none());
+        let mut seen = FxHashSet::default();
+        declared.chain(added).filter(|slot| seen.insert(slot.index)).cloned().collect()
+    }
+
+    /// A list of the values of the slots that are set; or of the public ones, each after its name.
+    fn list_slots(&mut self, at: At, class: ClassId, receiver: Expr, with_names: bool) -> Expr {
+        let is_public = |slot: &Slot| {
+            !slot.name.starts_with(HIDDEN) && slot.field.as_ref().is_none_or(|field| field.access == Access::Public)
+        };
+        self.with_held(at, at.primitive(Primitive::NewList, []), |this, list| {
+            let mut steps = Vec::new();
+            for slot in this.slots_in_order(class).into_iter().filter(|slot| !with_names || is_public(slot)) {
+                let value = this.hold(at.primitive(Primitive::Slot(class, slot.index), [receiver.clone()]), &mut steps);
+                let items = with_names.then(|| text(at, &slot.name)).into_iter().chain([value.clone()]);
+                let pushes: Vec<Expr> = items.map(|item| at.primitive(Primitive::Push, [list.clone(), item])).collect();
+                steps.push(at.if_else(is_unset(at, value), at.null(), at.block(pushes)));
+            }
+            after(at, steps, list)
+        })
+    }
+
+    fn copy_slots(&mut self, at: At, class: ClassId, receiver: Expr, copy: Expr) -> Expr {
+        let values = (0..self.program.classes[class].slot_count).map(|slot| {
+            self.with_held(at, at.primitive(Primitive::Slot(class, slot), [receiver.clone()]), |_, value| {
+                at.if_else(
+                    at.is_kind(value.clone(), Kinds::UNDEFINED),
+                    value.clone(),
+                    at.call_value(copy.clone(), vec![value]),
+                )
+            })
+        });
+        at.primitive(Primitive::New(class), values.collect::<Vec<_>>())
+    }
+
+    fn derive_with(&mut self, class: ClassId, symbol: Symbol, names: &[Name]) {
+        let layout = &self.layouts[class];
+        let at = At(layout.span);
+        if self.class_name(class) == ROOT {
+            let message = format!("`with` needs a record that has these fields: {}", names.join(", "));
+            return self.add_method(class, symbol, |this, _, [_]| this.fail(at, &message));
+        }
+        let is_record = layout.declaration.as_ref().is_some_and(|declaration| declaration.is_record);
+        let Some(MemberKind::Method(constructor)) =
+            layout.members.get(CONSTRUCTOR).filter(|_| is_record).map(|member| &member.kind)
+        else {
+            return;
+        };
+        let fields = constructor.parameters.clone();
+        if !names.iter().all(|name| fields.iter().any(|field| field.name.name == *name)) {
+            return;
+        }
+        self.add_method(class, symbol, |this, receiver, [values]| {
+            let mut passed = Passed::each(fields.iter().map(|field| {
+                let name = &field.name.name;
+                match (names.iter().position(|changed| changed == name), this.own_slot(class, &backing_field(name))) {
+                    (Some(position), _) => at.primitive(Primitive::Item, [values.clone(), at.int(position as i32)]),
+                    (None, slot) => slot
+                        .map_or(at.null(), |slot| at.primitive(Primitive::Slot(class, slot.index), [receiver.clone()])),
+                }
+            }));
+            passed.positional.iter_mut().zip(&*fields).for_each(|(element, field)| element.spread = field.rest);
+            this.construct(at, class, Given::Lowered(passed))
+        });
+    }
+}
