@@ -1,8 +1,11 @@
 //! Builds the runtime for each target, and embeds it in the compiler with that target's C library.
 
+#[path = "../src/link/archive.rs"]
+mod archive;
 mod c_library;
 mod embed;
 mod natives;
+mod prune;
 mod runtime;
 
 use std::path::PathBuf;
@@ -19,14 +22,14 @@ fn main() {
     natives::generate(&workspace.join("runtime/src"), &out_dir);
 
     let builder = runtime::Builder::new(workspace, &out_dir);
-    let mut embedded = embed::Embedded::default();
+    let mut embedded = embed::Embedded::new(&out_dir);
     for architecture in ARCHITECTURES {
         match builder.build(architecture) {
-            Ok(files) => embedded.add(architecture, &files),
+            Ok(files) => embedded.add(architecture, files),
             Err(reason) => embedded.add_missing(architecture, &reason),
         }
     }
-    std::fs::write(out_dir.join("embedded.rs"), embedded.finish()).expect("cannot write to OUT_DIR");
+    embedded.finish();
 }
 
 fn cargo_variable(name: &str) -> String {

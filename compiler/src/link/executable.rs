@@ -30,7 +30,7 @@ impl Inputs {
     fn new(libraries: &Libraries) -> io::Result<Inputs> {
         let files =
             |all: &[&[u8]]| all.iter().map(|bytes| ScratchFile::new("library", bytes)).collect::<io::Result<_>>();
-        let archives = [&[libraries.runtime], libraries.c_archives].concat();
+        let archives = [libraries.runtime, libraries.c_library];
         Ok(Inputs { start: files(libraries.start)?, archives: files(&archives)?, end: files(libraries.end)? })
     }
 }

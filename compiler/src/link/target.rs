@@ -18,10 +18,10 @@ pub struct Target {
 /// What every executable is linked from, besides its program.
 pub struct Libraries {
     pub runtime: &'static [u8],
+    pub(super) c_library: &'static [u8],
     /// The C library's objects that go before the program, and those that go after it.
     pub(super) start: &'static [&'static [u8]],
     pub(super) end: &'static [&'static [u8]],
-    pub(super) c_archives: &'static [&'static [u8]],
 }
 
 mod embedded {
@@ -98,7 +98,20 @@ impl Target {
 
 #[cfg(test)]
 mod tests {
-    use super::Target;
+    use super::{TARGETS, Target};
+    use crate::hir::MathFunction;
+    use crate::link::archive;
+
+    #[test]
+    fn pruning_keeps_every_math_function() {
+        for libraries in TARGETS.iter().flat_map(Target::libraries) {
+            let members = [libraries.runtime, libraries.c_library].map(|it| archive::members(it).unwrap()).concat();
+            let names: Vec<_> = members.iter().flat_map(|member| archive::exports(member).unwrap()).collect();
+            for function in MathFunction::ALL {
+                assert!(names.contains(&function.name().as_bytes()), "add {function:?} to build/prune.rs");
+            }
+        }
+    }
 
     #[test]
     fn short_spellings_name_a_target() {
