@@ -6,7 +6,6 @@ use std::process::Command;
 
 use libtest_mimic::Failed;
 
-use crate::EXTENSIONS;
 use crate::support::{BRAID, FOREIGN, repository, run};
 
 /// A line of expected output that stands for any number of lines, or the part of a line that stands for any text.
@@ -24,7 +23,7 @@ pub fn check(page: &Path, has_foreign_target: bool) -> Result<(), Failed> {
             let path = scratch.path().join(name);
             fs::create_dir_all(path.parent().unwrap_or(scratch.path()))?;
             fs::write(path, format!("{body}\n"))?;
-        } else if heading == "console" && (has_foreign_target || !body.contains(FOREIGN)) && EXTENSIONS.len() == 5 {
+        } else if heading == "console" && (has_foreign_target || !body.contains(FOREIGN)) {
             check_session(body, scratch.path())?;
         }
     }
