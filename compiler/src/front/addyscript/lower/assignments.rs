@@ -171,7 +171,7 @@ impl Lowering<'_> {
         for (target, value) in targets.iter().zip(values) {
             match &target.value.kind {
                 _ if target.spread => {
-                    drop(self.error(target.value.span, "`..` cannot be used on the left of a group assignment"))
+                    _ = self.error(target.value.span, "`..` cannot be used on the left of a group assignment")
                 }
                 ExprKind::Name(name) if &**name == "_" => {}
                 _ => steps.push(self.assign(&target.value, value)),

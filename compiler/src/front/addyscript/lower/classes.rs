@@ -253,7 +253,7 @@ impl Lowering<'_> {
         match &member.kind {
             _ if member.modifiers.is_abstract => {}
             MemberKind::Method(function) if name == CONSTRUCTOR => {
-                drop(self.function_id(function, Role::Constructor(class)))
+                _ = self.function_id(function, Role::Constructor(class))
             }
             MemberKind::Method(function) => {
                 let function = self.function_id(function, role);

@@ -135,8 +135,7 @@ impl Lowering<'_> {
         let visible =
             blocks.flatten().filter_map(|label| if let ast::Label::Named(name) = label { Some(&**name) } else { None });
         let error = Diagnostic::error(at.0, format!("there is no label `{name}` in this block or one around it"));
-        self.suggestions_left = self.suggestions_left.saturating_sub(1);
-        let error = error.suggest(name, visible.take_while(|_| self.suggestions_left > 0));
+        let error = self.compilation.diagnostics.with_suggestion(error, name, visible);
         self.report(error);
         at.null()
     }

@@ -73,6 +73,7 @@ impl Lowering<'_> {
     pub(super) fn can_access(&self, holder: ClassId, access: Access) -> bool {
         match (access, self.frame.class) {
             (Access::Public, _) => true,
+            _ if self.frame.is_library => true,
             (_, None) => false,
             (Access::Private, Some(class)) => class == holder,
             (Access::Protected, Some(class)) => self.lineage(class).any(|ancestor| ancestor == holder),

@@ -71,8 +71,6 @@ struct Lowering<'a> {
     demand: Demand,
     /// Where a function leaves the final value of its by-reference parameter at each position.
     reference_results: FxHashMap<usize, GlobalId>,
-    /// How many more warnings get a suggestion, each of which costs a scan of all names.
-    suggestions_left: usize,
 }
 
 const HOOKS: [(Hook, &str); 6] = [
@@ -106,7 +104,6 @@ pub fn lower(compilation: &mut Compilation, survey: Survey) -> Program {
         shapes: FxHashMap::default(),
         demand: Demand::default(),
         reference_results: FxHashMap::default(),
-        suggestions_left: 100,
     };
     lowering.lower_program();
     lowering.program

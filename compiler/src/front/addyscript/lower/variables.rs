@@ -79,12 +79,9 @@ impl Lowering<'_> {
         self.doomed(warning)
     }
 
-    pub(super) fn suggest_name(&mut self, diagnostic: Diagnostic, name: &str) -> Diagnostic {
-        if self.suggestions_left == 0 {
-            return diagnostic;
-        }
-        self.suggestions_left -= 1;
-        diagnostic.suggest(name, self.visible_names().chain(self.definitions.public_names()))
+    pub(super) fn suggest_name(&self, diagnostic: Diagnostic, name: &str) -> Diagnostic {
+        let names = self.visible_names().chain(self.definitions.public_names());
+        self.compilation.diagnostics.with_suggestion(diagnostic, name, names)
     }
 
     /// `name = value`, whose value has been lowered already.

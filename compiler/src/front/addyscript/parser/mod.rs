@@ -54,10 +54,11 @@ impl crate::front::syntax::Parser for Parser<'_> {
         (&mut self.tokens, self.diagnostics)
     }
 
+    fn at_invalid_token(&self) -> bool {
+        self.at(&Kind::Invalid)
+    }
+
     fn expected(&mut self, what: &str) -> Reported {
-        if self.at(&Kind::Invalid) {
-            return Reported;
-        }
         // What is missing at the end of a line is missing there, not at the start of the next.
         let is_cut_short = self.at_end() || (self.token_at(0).starts_line && what == "`;`");
         let span = if is_cut_short { self.previous_span().after() } else { self.span() };
@@ -130,32 +131,13 @@ impl Parser<'_> {
         }
     }
 
-    /// After an error in a construct that began at `start`, skips to its `;` or `}`, or to where `resumes` holds at
-    /// the start of a line. Braces are skipped in pairs, so that the enclosing block keeps its end.
-    fn skip_construct(&mut self, start: usize, resumes: fn(&Kind) -> bool) {
-        let failed_at = self.tokens.position();
-        self.tokens.rewind(start);
-        let (mut braces, mut in_for_header) = (0, self.at(&Kind::For));
-        while !self.at_end() {
-            let position = self.tokens.position();
-            let is_past = position >= failed_at;
-            let starts_next = self.token_at(0).starts_line && resumes(self.peek());
-            if is_past && position > start && braces == 0 && (starts_next || self.at(&Kind::CloseBrace)) {
-                return;
-            }
-            match self.advance().kind {
-                Kind::OpenBrace => (braces, in_for_header) = (braces + 1, false),
-                Kind::CloseBrace if braces > 0 => {
-                    braces -= 1;
-                    let continues = matches!(self.peek(), Kind::Else | Kind::Catch | Kind::Finally | Kind::While);
-                    if is_past && braces == 0 && self.token_at(0).starts_line && !continues {
-                        return;
-                    }
-                }
-                Kind::Semicolon if in_for_header => in_for_header = !self.token_at(0).starts_line,
-                Kind::Semicolon if is_past && braces == 0 && !self.at(&Kind::Else) => return,
-                _ => {}
-            }
-        }
+    /// After an error in a construct that began at `start`, skips to its end, or to a line that `starts_next` opens.
+    fn skip_construct(&mut self, start: usize, starts_next: fn(&Kind) -> bool) {
+        self.skip_statement(start, &Kind::OpenBrace, &Kind::CloseBrace, |parser| {
+            // Only a `;` that ends its line counts, which passes over those in the head of a `for`.
+            let has_ended = matches!(parser.previous(), Kind::Semicolon | Kind::CloseBrace);
+            let goes_on = matches!(parser.peek(), Kind::Else | Kind::Catch | Kind::Finally | Kind::CloseParen);
+            parser.token_at(0).starts_line && ((has_ended && !goes_on) || starts_next(parser.peek()))
+        });
     }
 }
