@@ -37,7 +37,7 @@ pub struct Body {
     pub blocks: PrimaryMap<Block, BlockData>,
     pub values: PrimaryMap<Value, Definition>,
     pub regions: PrimaryMap<Region, ()>,
-    /// Filled in by the last inference; until then every value may be anything.
+    /// What the latest inference found. A value made since then may be anything.
     pub types: SecondaryMap<Value, Type>,
     interned: FxHashMap<Definition, Value>,
 }
@@ -195,6 +195,26 @@ impl Body {
         counts
     }
 
+    /// Renumbers the values in order of appearance, which frees those that nothing mentions.
+    pub fn compact_values(&mut self) {
+        let (values, types) = (std::mem::take(&mut self.values), std::mem::take(&mut self.types));
+        self.interned.clear();
+        let mut numbers = SecondaryMap::<Value, Option<Value>>::with_capacity(values.len());
+        let mut blocks = std::mem::take(&mut self.blocks);
+        let mut renumber = |value: &mut Value| {
+            *value = *numbers[*value].get_or_insert_with(|| {
+                let new = self.define(values[*value].clone());
+                types.get(*value).into_iter().for_each(|&ty| self.types[new] = ty);
+                new
+            });
+        };
+        for block in blocks.values_mut() {
+            block.for_each_definition_mut(&mut renumber);
+            block.for_each_use_mut(&mut renumber);
+        }
+        self.blocks = blocks;
+    }
+
     /// Makes every use of a replaced value a use of its replacement.
     pub fn substitute(&mut self, replacements: &mut Replacements) {
         if !replacements.is_empty() {
@@ -216,9 +236,10 @@ impl BlockData {
         self.terminator.for_each_use_mut(visit);
     }
 
-    /// Its parameters and the results of its instructions.
-    pub fn definitions(&self) -> impl Iterator<Item = Value> {
-        self.parameters.iter().copied().chain(self.instructions.iter().map(|instruction| instruction.result))
+    /// Visits its parameters and the results of its instructions.
+    pub fn for_each_definition_mut(&mut self, visit: impl FnMut(&mut Value)) {
+        let results = self.instructions.iter_mut().map(|instruction| &mut instruction.result);
+        self.parameters.iter_mut().chain(results).for_each(visit);
     }
 }
 

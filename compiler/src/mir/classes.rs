@@ -20,6 +20,7 @@ impl ClassRange {
     }
 }
 
+#[derive(Clone)]
 pub struct Classes {
     table: PrimaryMap<ClassId, Class>,
     ranges: SecondaryMap<ClassId, ClassRange>,
@@ -48,10 +49,10 @@ pub enum Resolution {
 }
 
 /// What the runtime may find where it finishes a lookup. If it finds nothing, it calls the language's hook.
-#[derive(Default)]
+#[derive(Default, PartialEq)]
 pub struct Fallback {
-    pub slot: Option<u32>,
-    pub accessor: Option<FunctionId>,
+    pub getter: Option<FunctionId>,
+    /// A method that reading binds to the receiver.
     pub method: Option<FunctionId>,
     pub extra_field: bool,
 }
@@ -171,17 +172,24 @@ impl Classes {
     }
 
     /// What the runtime may find when `resolve` leaves the lookup to it, or finds an unset slot.
-    pub fn fallback(&self, class: ClassId, name: Symbol, usage: Usage) -> Fallback {
+    pub fn fallback(&self, class: ClassId, reference: MemberRef, usage: Usage) -> Fallback {
         let open = self.table[class].open;
-        // Visibility is ignored: assuming that more can be found is safe.
-        let Some((_, member)) = self.find(class, name) else {
-            return Fallback { extra_field: open, ..Fallback::default() };
-        };
-        Fallback {
-            slot: member.slot,
-            accessor: if usage == Usage::Set { member.setter } else { member.getter },
-            method: member.method.filter(|_| usage != Usage::Set),
-            extra_field: open && member.slot.is_none() && member.getter.is_none(),
+        match self.find_visible(class, reference, usage) {
+            Err(Denied) => Fallback::default(),
+            Ok(None) => Fallback { extra_field: open, ..Fallback::default() },
+            Ok(Some(member)) => Fallback {
+                getter: member.getter.filter(|_| usage != Usage::Set),
+                method: member.method.filter(|_| usage == Usage::Get),
+                extra_field: open && member.slot.is_none() && member.getter.is_none(),
+            },
+        }
+    }
+
+    /// Forgets the members of the classes that `is_live` rejects.
+    pub fn retain_members(&mut self, is_live: impl Fn(ClassId) -> bool) {
+        self.member_indices.retain(|&(class, _), _| is_live(class));
+        for (_, class) in self.table.iter_mut().filter(|&(id, _)| !is_live(id)) {
+            (class.members, class.call) = (Vec::new(), None);
         }
     }
 

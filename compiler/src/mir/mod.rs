@@ -9,6 +9,7 @@ pub mod call;
 pub mod cfg;
 mod classes;
 mod graphviz;
+mod infer;
 pub mod liveness;
 mod op;
 mod opt;
@@ -41,11 +42,17 @@ pub struct Options {
 
 /// Builds the MIR of a program and runs the passes on it.
 pub fn compile(program: hir::Program, sources: &Sources, options: Options) -> Program {
-    let program = build::build(program, sources);
-    if options.verify
-        && let Err(fault) = verify::verify(&program)
-    {
-        panic!("{fault}");
+    let check = |program: &Program, pass: &str| {
+        if options.verify
+            && let Err(fault) = verify::verify(program)
+        {
+            panic!("the MIR is malformed after {pass}: {fault}");
+        }
+    };
+    let mut program = build::build(program, sources);
+    check(&program, "building");
+    if options.optimise {
+        opt::optimise(&mut program, check);
     }
     program
 }

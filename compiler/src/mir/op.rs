@@ -31,8 +31,8 @@ pub enum Op {
 
     /// `(captures...)`
     NewClosure(FunctionId),
-    /// `(closure)`
-    Capture(u32),
+    /// `(closure)`, of that function.
+    Capture(FunctionId, u32),
     /// `(value)`
     NewCell,
     /// `(cell)`
@@ -131,7 +131,7 @@ impl Op {
             Op::Primitive(IsKind(_) | IsInstance(_) | Assume(_) | AssumeInstance(..) | Same | Not) => true,
             Op::Primitive(ToFloat | ToInt | ToLong | Math(_)) => true,
             Op::Primitive(StringLength | StringUnit | UnitString | StringEquals) => true,
-            Op::Capture(_) | Op::IsClass(_) | Op::IsFunction(_) | Op::Refine(_) => true,
+            Op::Capture(..) | Op::IsClass(_) | Op::IsFunction(_) | Op::Refine(_) => true,
             _ => false,
         }
     }

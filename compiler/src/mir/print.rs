@@ -128,7 +128,7 @@ impl<'a> Printer<'a> {
             Op::NewClosure(function) => format!("closure {}", program.function_name(function)),
             Op::IsFunction(function) => format!("is {}", program.function_name(function)),
             Op::IsClass(range) => format!("is class {}..{}", range.first, range.last),
-            Op::Capture(index) => format!("capture {index}"),
+            Op::Capture(_, index) => format!("capture {index}"),
             Op::GetGlobal(global) => format!("global {}", program.symbols[program.globals[global]]),
             Op::SetGlobal(global) => format!("set_global {}", program.symbols[program.globals[global]]),
             Op::Refine(Fact::Order(comparison, holds)) => {

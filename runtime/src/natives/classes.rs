@@ -49,7 +49,7 @@ fn class_instantiate(class: Class) -> Instance {
     class.instantiate()
 }
 
-#[native(reflects)]
+#[native(plain)]
 fn has_member(receiver: Value, name: Str) -> bool {
     member::has(receiver, Symbol::intern(name))
 }

@@ -54,7 +54,7 @@ impl Lowering<'_, '_> {
             Op::Invoke(lookup, passing) => emitter.invoke(lookup, passing, &operands),
             Op::GetMember(lookup) | Op::SetMember(lookup) => emitter.access_member(lookup, &operands),
             Op::NewClosure(function) => emitter.new_closure(function, &operands),
-            Op::Capture(index) => {
+            Op::Capture(_, index) => {
                 let closure = emitter.boxed(operands[0]);
                 Operand::boxed(emitter.load(Area::Other, closure, CAPTURES + index as usize * 8))
             }

@@ -64,7 +64,7 @@ impl<'a> FunctionBuilder<'a> {
             variable.into_iter().for_each(|variable| builder.declare(variable, value));
         }
         for (index, &variable) in context.variables.captures[id].iter().enumerate() {
-            let captured = builder.push(Op::Capture(index as u32), &[closure]);
+            let captured = builder.push(Op::Capture(id, index as u32), &[closure]);
             builder.write(Storage::Variable(variable), captured);
         }
         let result = builder.value(&function.body);

@@ -5,7 +5,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use crate::hir::{Constant, Primitive};
 use crate::mir::cfg::Cfg;
-use crate::mir::{Block, Body, Definition, Edge, Op, Region, Replacements, Terminator, Value};
+use crate::mir::{Block, BlockData, Body, Definition, Edge, Op, Region, Replacements, Terminator, Value};
 
 pub fn tidy(body: &mut Body) {
     // Each step opens chances for the others, but few are left after some rounds, and chains of them can be long.
@@ -21,6 +21,7 @@ pub fn tidy(body: &mut Body) {
         }
     }
     remove_unreachable(body);
+    body.compact_values();
 }
 
 fn fold_terminators(body: &mut Body) -> bool {
@@ -29,6 +30,9 @@ fn fold_terminators(body: &mut Body) -> bool {
         instruction.place.region = instruction.place.region.filter(|_| instruction.op.may_throw());
         instruction.place.region.into_iter().for_each(|region| is_used[region] = true);
     }
+    let is_dead_end =
+        |block: &BlockData| block.instructions.is_empty() && matches!(block.terminator, Terminator::Unreachable);
+    let dead_ends: SecondaryMap<Block, bool> = body.blocks.iter().map(|(id, block)| (id, is_dead_end(block))).collect();
     let mut changed = false;
     for block in body.blocks.values_mut() {
         let constant = block.terminator.operand().map(|value| &body.values[value]);
@@ -36,7 +40,12 @@ fn fold_terminators(body: &mut Body) -> bool {
             (Terminator::Branch(_, edges), Some(Definition::Constant(Constant::Bool(value)))) => {
                 &edges[usize::from(!value)]
             }
-            (Terminator::Branch(_, [yes, no]), _) if yes == no => yes,
+            (Terminator::Branch(_, [yes, no]), _) if yes == no || dead_ends[no.block] => yes,
+            (Terminator::Branch(_, [yes, no]), _) if dead_ends[yes.block] => no,
+            (Terminator::JumpTable { first, edges, .. }, Some(Definition::Constant(Constant::Int(value)))) => {
+                let index = usize::try_from(i64::from(*value) - *first).unwrap_or(usize::MAX);
+                &edges[index.min(edges.len() - 1)]
+            }
             (Terminator::Branch(condition, edges), _) => {
                 let negation = block.instructions.last().filter(|last| last.op == Op::Primitive(Primitive::Not));
                 if let Some(not) = negation.filter(|not| not.result == *condition) {

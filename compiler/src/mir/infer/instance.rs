@@ -1,0 +1,278 @@
+//! Instances: the analyses of one function for different callers, and the choice of which one a call uses.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::rc::Rc;
+
+use cranelift_entity::{EntityRef, entity_impl};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::heap::Place;
+use super::sets::{Growing, ObjectSet};
+use super::shape::Shape;
+use super::{Abstract, Identity, Inference, Mode, Object};
+use crate::hir::{ClassId, Constant, FunctionId, Kind, Kinds};
+use crate::mir::cfg::Frequency;
+use crate::mir::{Block, Body, ClassRange, Definition, Type, Value};
+
+/// A function up to this size is specialised for every combination of objects, since it is likely to be inlined.
+const SMALL: usize = 40;
+const SMALL_IN_LIBRARY: usize = 150;
+/// The instructions that the instances of one larger function may hold in all, and how many it may have regardless.
+const SIZE_ALLOWANCE: usize = 1500;
+const MIN_INSTANCES: usize = 3;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct InstanceId(u32);
+entity_impl!(InstanceId);
+
+/// A node of an instance.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub instance: InstanceId,
+    pub node: u32,
+}
+
+impl Site {
+    /// Stands for the runtime.
+    pub const OUTSIDE: Site = Site { instance: InstanceId(u32::MAX - 1), node: 0 };
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub struct Key {
+    function: FunctionId,
+    closure: Option<Object>,
+    /// Empty for the generic instance, which is the one that can be entered.
+    arguments: SmallVec<[(Kinds, ObjectSet); 6]>,
+    caller: Option<Site>,
+}
+
+pub struct Instance {
+    pub function: FunctionId,
+    /// `None` if the function has no body.
+    pub(super) shape: Option<Rc<Shape>>,
+    values: Vec<Growing>,
+    pub(super) result: Place,
+    pub is_entered: bool,
+    /// Whether the runtime may call it with anything.
+    pub(super) is_handed_over: bool,
+    /// The instance whose call made this one.
+    parent: Option<InstanceId>,
+    reached: Vec<bool>,
+    is_pending: Vec<bool>,
+    pending: BinaryHeap<Reverse<u32>>,
+    /// How the instruction with each result was resolved.
+    pub plans: FxHashMap<Value, Plan>,
+}
+
+pub enum Plan {
+    /// What a direct call, or an operator's other operands, call.
+    Call(InstanceId),
+    /// What a call of a value or a use of a member comes to. With `residual`, there are also cases for the runtime.
+    Dispatch { arms: Vec<Arm>, residual: bool },
+}
+
+pub struct Arm {
+    pub test: Test,
+    pub action: Action,
+}
+
+#[derive(Clone, Copy)]
+pub enum Test {
+    Kinds(Kinds),
+    Classes(ClassRange),
+    Closure(Object),
+    ClassValue(ClassId),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Action {
+    Call(InstanceId),
+    Slot { class: ClassId, slot: u32, may_be_unset: bool },
+}
+
+impl Instance {
+    pub fn value(&self, value: Value) -> Abstract {
+        self.values[value.index()].value
+    }
+
+    /// How many of the block's instructions are reached, counting the terminator as one.
+    pub fn reached_count(&self, block: Block) -> usize {
+        let Some(shape) = &self.shape else { return 0 };
+        let nodes = shape.first_nodes[block] as usize..self.reached.len();
+        nodes.take_while(|&node| shape.blocks[node] == block && self.reached[node]).count()
+    }
+
+    pub(super) fn next_pending(&mut self) -> Option<u32> {
+        self.pending.pop().map(|Reverse(node)| node).inspect(|&node| self.is_pending[node as usize] = false)
+    }
+}
+
+impl Inference<'_> {
+    /// Has the node evaluated again, if it is reached.
+    pub(super) fn schedule(&mut self, Site { instance: id, node }: Site) {
+        let instance = &mut self.instances[id];
+        if instance.reached[node as usize] && !std::mem::replace(&mut instance.is_pending[node as usize], true) {
+            if instance.pending.is_empty() {
+                self.queue.push_back(id);
+            }
+            instance.pending.push(Reverse(node));
+        }
+    }
+
+    pub(super) fn reach(&mut self, site: Site) {
+        if !std::mem::replace(&mut self.instances[site.instance].reached[site.node as usize], true) {
+            self.schedule(site);
+        }
+    }
+
+    /// Adds to what a value of the instance can be.
+    pub(super) fn assign(&mut self, instance: InstanceId, target: Value, value: Abstract, is_parameter: bool) {
+        let Some(grown) = self.grow(self.instances[instance].values[target.index()], value, is_parameter) else {
+            return;
+        };
+        self.instances[instance].values[target.index()] = grown;
+        if let Some(shape) = self.instances[instance].shape.clone() {
+            shape.users(target).iter().for_each(|&node| self.schedule(Site { instance, node }));
+        }
+    }
+
+    pub fn result_of(&self, instance: InstanceId) -> Abstract {
+        self.heap.content(self.instances[instance].result)
+    }
+
+    fn generic_key(&self, function: FunctionId, closure: Option<Object>) -> Key {
+        let closure = closure
+            .filter(|_| self.mode == Mode::First && self.program.functions[function].declaration.capture_count > 0);
+        Key { function, closure, arguments: SmallVec::new(), caller: None }
+    }
+
+    pub fn find_generic(&self, function: FunctionId, closure: Option<Object>) -> Option<InstanceId> {
+        self.by_key.get(&self.generic_key(function, closure)).copied()
+    }
+
+    pub(super) fn generic(&mut self, function: FunctionId, closure: Option<Object>) -> InstanceId {
+        self.instance_for(self.generic_key(function, closure))
+    }
+
+    /// The instance for a direct call from the current instruction. `arguments` are those of an `Op::Call`.
+    pub(super) fn specialised(
+        &mut self,
+        function: FunctionId,
+        closure: Option<Object>,
+        arguments: &[Abstract],
+    ) -> InstanceId {
+        let generic = self.generic_key(function, closure);
+        let declaration = &self.program.functions[function].declaration;
+        let (Some(shape), Some(body)) = (self.shape(function), &self.program.functions[function].body) else {
+            return self.instance_for(generic);
+        };
+        let only_throws = shape.frequencies[Body::ENTRY] == Frequency::Cold;
+        if self.mode == Mode::Last || declaration.runs_once || only_throws || self.is_site_cold() {
+            return self.instance_for(generic);
+        }
+
+        let is_small = shape.size <= if declaration.is_library { SMALL_IN_LIBRARY } else { SMALL };
+        let mut key = generic.clone();
+        for (&parameter, &argument) in body.parameters().iter().zip(arguments).skip(1) {
+            let matters = !shape.users(parameter).is_empty();
+            key.arguments.push(self.signature(if matters { argument } else { Abstract::NEVER }, is_small));
+        }
+        if shape.is_factory
+            && is_small
+            && declaration.is_library
+            && !arguments.iter().any(|argument| argument.is_anything())
+        {
+            key.caller = Some(self.site);
+        }
+        if !self.by_key.contains_key(&key) {
+            let allowance = if is_small { usize::MAX } else { (SIZE_ALLOWANCE / shape.size).max(MIN_INSTANCES) };
+            if self.instance_counts[function] >= allowance
+                || self.budget < shape.size
+                || self.is_deeply_recursive(function)
+            {
+                return self.instance_for(generic);
+            }
+            self.budget -= shape.size;
+            self.instance_counts[function] += 1;
+        }
+        self.instance_for(key)
+    }
+
+    /// Whether the current instruction leads only to a throw.
+    fn is_site_cold(&self) -> bool {
+        let shape = self.instances[self.site.instance].shape.as_ref();
+        shape.is_some_and(|shape| shape.frequencies[shape.blocks[self.site.node as usize]] == Frequency::Cold)
+    }
+
+    /// Whether the recent calls that led here passed through the function twice already.
+    fn is_deeply_recursive(&self, function: FunctionId) -> bool {
+        let chain = std::iter::successors(Some(self.site.instance), |&instance| self.instances[instance].parent);
+        chain.take(24).filter(|&instance| self.instances[instance].function == function).count() >= 2
+    }
+
+    /// What is worth specialising for in an argument.
+    fn signature(&mut self, argument: Abstract, by_object: bool) -> (Kinds, ObjectSet) {
+        if argument.is_anything() {
+            return (Kinds::ALL, Abstract::NEVER.objects);
+        }
+        let ty = argument.ty;
+        let mut kinds = ty.kinds - if ty.may_be(Kinds::HEAP - Kinds::BIG) { Kinds::NULL } else { Kinds::NONE };
+        for group in [Kinds::BOOL, Kinds::INTEGER].into_iter().filter(|&group| ty.may_be(group)) {
+            kinds |= group;
+        }
+        if ty.is_likely(Kinds::INTEGER) && !ty.is_likely(Kinds::FLOAT) {
+            kinds = kinds - Kinds::FLOAT;
+        }
+        (kinds, self.only(argument, if by_object { Kinds::ALL } else { Kinds::CLOSURE }).objects)
+    }
+
+    fn instance_for(&mut self, key: Key) -> InstanceId {
+        if let Some(&known) = self.by_key.get(&key) {
+            return known;
+        }
+        let (function, shape) = (key.function, self.shape(key.function));
+        let definitions = self.program.functions[function].body.iter().flat_map(|body| body.values.values());
+        let values = definitions.map(|definition| match definition {
+            Definition::Constant(constant) => Growing::new(self.constant(constant)),
+            _ => Growing::NEVER,
+        });
+        let (values, node_count) = (values.collect(), shape.as_ref().map_or(0, |shape| shape.blocks.len()));
+        let instance = self.instances.push(Instance {
+            function,
+            shape,
+            values,
+            result: self.heap.new_place(),
+            is_entered: false,
+            is_handed_over: false,
+            parent: (self.site != Site::OUTSIDE).then_some(self.site.instance),
+            reached: vec![false; node_count],
+            is_pending: vec![false; node_count],
+            pending: BinaryHeap::new(),
+            plans: FxHashMap::default(),
+        });
+        self.by_key.insert(key, instance);
+        if node_count > 0 {
+            self.reach(Site { instance, node: 0 });
+        }
+        if self.program.functions[function].declaration.is_generator {
+            let generator = self.generator_of(instance);
+            let generator = self.pointing_to([generator]);
+            self.write(self.instances[instance].result, generator);
+        }
+        instance
+    }
+
+    /// The generators that the instance makes. Their one place holds what they yield and return.
+    pub(super) fn generator_of(&mut self, instance: InstanceId) -> Object {
+        self.heap.object(Kind::GENERATOR, Identity::Made(Site { instance, node: u32::MAX }), 1)
+    }
+
+    fn constant(&mut self, constant: &Constant) -> Abstract {
+        let Constant::Class(class) = *constant else { return Type::of_constant(constant).into() };
+        self.mark_live(class);
+        let object = self.heap.object(Kind::CLASS, Identity::Class(Some(class)), 0);
+        self.pointing_to([object])
+    }
+}

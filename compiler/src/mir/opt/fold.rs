@@ -1,0 +1,116 @@
+//! Removes work that dominating code has already done: repeated operations (value numbering), tests whose answer a
+//! branch gave, reads of what was just put into a tuple or closure, and guards that change nothing.
+
+use cranelift_entity::SecondaryMap;
+
+use crate::hir::{Arithmetic, Constant, Kinds, Operator, Primitive};
+use crate::mir::cfg::{Cfg, DominatedMap, Dominators};
+use crate::mir::{Body, Instruction, Op, Region, Replacements, Terminator, Value, Values};
+
+pub fn fold(body: &mut Body) -> bool {
+    let cfg = Cfg::new(body);
+    let dominators = Dominators::new(&cfg);
+    let mut computed = DominatedMap::<(Op, Values), Value>::new(&dominators);
+    let mut answers = DominatedMap::<Value, bool>::new(&dominators);
+    let mut guards = DominatedMap::new(&dominators);
+    let mut regions = SecondaryMap::<Region, Option<Region>>::new();
+    let mut aggregates = SecondaryMap::<Value, Values>::new();
+    let mut replacements = Replacements::default();
+    let mut changed = false;
+
+    for &block in &dominators.preorder {
+        if let Some(Terminator::Branch(condition, [yes, _])) =
+            cfg.only_predecessor(block).map(|from| &body.blocks[from].terminator)
+        {
+            answers.insert(block, *condition, yes.block == block);
+        }
+        let mut instructions = std::mem::take(&mut body.blocks[block].instructions);
+        instructions.retain_mut(|instruction| {
+            instruction.operands.iter_mut().for_each(|operand| *operand = replacements.resolve(*operand));
+            instruction.place.region = instruction.place.region.map(|region| regions[region].unwrap_or(region));
+            if matches!(instruction.op, Op::NewClosure(_) | Op::Primitive(Primitive::NewTuple)) {
+                aggregates[instruction.result] = instruction.operands.clone();
+            }
+            let key = instruction.op.is_repeatable().then(|| (instruction.op, instruction.operands.clone()));
+            let earlier = key.as_ref().and_then(|key| computed.get(block, key));
+            // A test is cheaper to repeat next to its branch than to keep in a register, unless its answer is known.
+            let earlier = match earlier.and_then(|earlier| answers.get(block, &earlier)) {
+                Some(answer) => Some(body.constant(Constant::Bool(answer))),
+                None => earlier.filter(|_| !is_test(instruction.op)),
+            };
+            match earlier.or_else(|| known_result(body, &aggregates, instruction)) {
+                Some(value) => replacements.insert(instruction.result, value),
+                None => {
+                    key.into_iter().for_each(|key| computed.insert(block, key, instruction.result));
+                    return true;
+                }
+            }
+            false
+        });
+        body.blocks[block].instructions = instructions;
+
+        let mut terminator = std::mem::take(&mut body.blocks[block].terminator);
+        terminator.for_each_use_mut(|value| *value = replacements.resolve(*value));
+        match &mut terminator {
+            Terminator::Branch(condition, _) => {
+                if let Some(answer) = answers.get(block, condition) {
+                    (*condition, changed) = (body.constant(Constant::Bool(answer)), true);
+                }
+            }
+            Terminator::Guard(region, [_, handler]) => match guards.get(block, handler) {
+                Some(earlier) => (regions[*region], changed) = (Some(earlier), true),
+                None => guards.insert(block, handler.clone(), *region),
+            },
+            _ => {}
+        }
+        body.blocks[block].terminator = terminator;
+    }
+    changed || !replacements.is_empty()
+}
+
+fn is_test(op: Op) -> bool {
+    use Primitive::{IsInstance, IsKind, Not, Same};
+    matches!(
+        op,
+        Op::Operate(Operator::Compare(_), _)
+            | Op::IsClass(_)
+            | Op::IsFunction(_)
+            | Op::Primitive(IsKind(_) | IsInstance(_) | Same | Not)
+    )
+}
+
+/// The result, where the operands show it.
+fn known_result(body: &mut Body, aggregates: &SecondaryMap<Value, Values>, instruction: &Instruction) -> Option<Value> {
+    let operands = &instruction.operands;
+    let constant = |index: usize| body.as_constant(*operands.get(index)?);
+    let result = match (instruction.op, constant(0), constant(1)) {
+        (Op::Capture(_, index), ..) => return aggregates[operands[0]].get(index as usize).copied(),
+        (Op::Primitive(Primitive::Item), _, Some(&Constant::Int(index))) => {
+            return aggregates[operands[0]].get(index as usize).copied();
+        }
+        (Op::Primitive(Primitive::IsKind(kinds)), Some(constant), _) => {
+            Constant::Bool(crate::mir::Type::of_constant(constant).may_be(kinds))
+        }
+        (Op::Primitive(Primitive::IsKind(Kinds::ALL)), ..) => Constant::Bool(true),
+        (Op::Primitive(Primitive::StringLength), Some(Constant::String(text)), _) => Constant::Int(text.len() as i32),
+        (Op::Primitive(Primitive::StringUnit), Some(Constant::String(text)), Some(&Constant::Int(index))) => {
+            Constant::Int((*text.get(index as usize)?).into())
+        }
+        (Op::Primitive(Primitive::StringEquals), Some(Constant::String(a)), Some(Constant::String(b))) => {
+            Constant::Bool(a == b)
+        }
+        (Op::Primitive(Primitive::ToFloat), Some(&Constant::Int(value)), _) => Constant::float(value.into()),
+        (Op::Operate(Operator::Arithmetic(operation), _), Some(&Constant::Float(a)), Some(&Constant::Float(b))) => {
+            let (a, b) = (f64::from_bits(a), f64::from_bits(b));
+            Constant::float(match operation {
+                Arithmetic::Add => a + b,
+                Arithmetic::Subtract => a - b,
+                Arithmetic::Multiply => a * b,
+                Arithmetic::Divide => a / b,
+                _ => return None,
+            })
+        }
+        _ => return None,
+    };
+    Some(body.constant(result))
+}
