@@ -131,6 +131,8 @@ impl<'a> Lexer<'a> {
             [b'`', ..] => self.date(start),
             [b'$', ..] => self.word(start),
             _ if rest.starts_with(|first: char| first.is_alphabetic() || first == '_') => self.word(start),
+            // The bar that ends a lambda's parameters, and not `|=`.
+            [b'|', b'=', b'>', ..] if self.scanner.eat('|') => Kind::Bar,
             bytes => match Kind::symbol(bytes) {
                 Some((kind, length)) => {
                     self.scanner.eat_str(&rest[..length]);

@@ -123,7 +123,8 @@ impl Lowering<'_> {
 
     fn parent_of(&mut self, declaration: &ast::Class) -> Option<ClassId> {
         let Some(name) = &declaration.parent else {
-            return if &*declaration.name.name == ROOT { None } else { self.library_class("object") };
+            let implied = if declaration.is_record { "Record" } else { "object" };
+            return if &*declaration.name.name == ROOT { None } else { self.library_class(implied) };
         };
         let parent = self.find_class(std::slice::from_ref(name));
         let fault = match parent {

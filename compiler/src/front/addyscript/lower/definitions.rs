@@ -247,17 +247,15 @@ impl Lowering<'_> {
         let (path, name) = (Path { parts: parts.to_vec(), span }, &parts[0].name);
         let importable = system::classes().find(|class| system::last_part(class) == &**name);
         if parts.len() > 1 || system::is_dotnet(&path) || self.survey.system.is_alias(name) {
-            self.report(system::unsupported(&path));
+            self.unsupported(system::unsupported(&path))
         } else if let Some(class) = importable {
-            let error = Diagnostic::error(span, format!("`{name}` is not imported"));
-            self.report(error.hint(format!("add `import {class};`")));
+            self.unsupported(
+                Diagnostic::error(span, format!("`{name}` is not imported")).hint(format!("add `import {class};`")),
+            )
         } else if self.survey.system.has_namespaces() {
-            let error = self.suggest_name(system::unsupported(&path), name);
-            self.report(error);
+            self.unsupported(self.suggest_name(system::unsupported(&path), name))
         } else {
-            let warning = self.suggest_name(Diagnostic::warning(span, format!("there is no class `{name}`")), name);
-            return self.doomed(warning);
+            self.doomed(self.suggest_name(Diagnostic::warning(span, format!("there is no class `{name}`")), name))
         }
-        At(span).null()
     }
 }

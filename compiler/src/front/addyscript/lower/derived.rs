@@ -66,7 +66,13 @@ impl Derived {
 
 impl Lowering<'_> {
     pub(super) fn member_ref(&mut self, name: &str) -> MemberRef {
-        self.ask_for(name, Derived::NAMED.into_iter().find(|derived| derived.name() == name))
+        let member = self.ask_for(name, Derived::NAMED.into_iter().find(|derived| derived.name() == name));
+        // A protected member belongs to the class that first declares it, so siblings may use each other's overrides.
+        let is_protected = |&class: &ClassId| {
+            self.layouts[class].members.get(name).is_some_and(|member| member.access == Access::Protected)
+        };
+        let origin = member.from.and_then(|class| self.lineage(class).filter(is_protected).last());
+        MemberRef { from: origin.or(member.from), ..member }
     }
 
     pub(super) fn derived(&mut self, derived: Derived) -> MemberRef {

@@ -141,8 +141,7 @@ impl Lowering<'_> {
             self.survey.system.resolve(class_path).filter(|_| self.is_library(self.layouts[class].span))
         {
             let error = Diagnostic::error(name.span, format!("`{system_class}::{}` is not supported", name.name));
-            self.report(error.suggest(&name.name, names));
-            return At(name.span).null();
+            return self.unsupported(error.suggest(&name.name, names));
         }
         let message = format!("`{}` has no static member `{}`", self.class_name(class), name.name);
         self.doomed(Diagnostic::warning(name.span, message).suggest(&name.name, names))

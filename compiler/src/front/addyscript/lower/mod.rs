@@ -40,7 +40,7 @@ use super::modules::Survey;
 use crate::front::Compilation;
 use crate::hir::{At, ClassId, Constant, Expr, ExprKind, FunctionId, GlobalId, Hook, KeyRules, Kinds};
 use crate::hir::{NumberModel, Program};
-use crate::source::{Diagnostic, FileId, Span};
+use crate::source::{Diagnostic, FileId, Severity, Span};
 
 type Job<'a> = Box<dyn FnOnce(&mut Lowering<'a>)>;
 
@@ -71,6 +71,8 @@ struct Lowering<'a> {
     demand: Demand,
     /// Where a function leaves the final value of its by-reference parameter at each position.
     reference_results: FxHashMap<usize, GlobalId>,
+    /// All of the script that can run has been lowered.
+    is_past_live_code: bool,
 }
 
 const HOOKS: [(Hook, &str); 6] = [
@@ -104,6 +106,7 @@ pub fn lower(compilation: &mut Compilation, survey: Survey) -> Program {
         shapes: FxHashMap::default(),
         demand: Demand::default(),
         reference_results: FxHashMap::default(),
+        is_past_live_code: false,
     };
     lowering.lower_program();
     lowering.program
@@ -114,6 +117,7 @@ impl<'a> Lowering<'a> {
         self.collect_definitions();
         self.lower_main_script();
         // What the script never mentions is lowered too, for its diagnostics.
+        self.is_past_live_code = true;
         self.use_every_definition();
         HOOKS.into_iter().for_each(|(hook, name)| self.install_hook(hook, name));
         self.program.resolve_index = Some(self.library_function("_resolve_index"));
@@ -156,6 +160,17 @@ impl<'a> Lowering<'a> {
     /// Reports an error, and gives an expression to go on with.
     fn error(&mut self, span: Span, message: impl Into<String>) -> Expr {
         self.report(Diagnostic::error(span, message));
+        At(span).null()
+    }
+
+    /// Reports a feature that an executable cannot have. In a part of a module that the program never uses, that is
+    /// only a warning, so that the rest of the module can still be imported.
+    fn unsupported(&mut self, error: Diagnostic) -> Expr {
+        let span = error.span.unwrap_or_default();
+        if self.is_past_live_code && span.file != self.survey.modules[0].0 {
+            return self.doomed(Diagnostic { severity: Severity::Warning, hints: Vec::new(), ..error });
+        }
+        self.report(error);
         At(span).null()
     }
 

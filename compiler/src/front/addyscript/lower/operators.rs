@@ -136,6 +136,10 @@ impl Lowering<'_> {
 
     /// `++` and `--` assign only to an integer. On anything else they are an overloaded operator, or an error.
     pub(super) fn step(&mut self, at: At, target: &ast::Expr, upward: bool, postfix: bool) -> Expr {
+        if matches!(target.kind, ast::ExprKind::This | ast::ExprKind::Call(..)) {
+            let operand = self.expression(target);
+            return self.call_library(at, ast::step_function(upward, postfix), [operand]);
+        }
         let mut steps = Vec::new();
         let place = self.reusable_place(target, &mut steps);
         let old = self.read(At(target.span), place.clone());

@@ -69,10 +69,13 @@ impl Lowering<'_> {
     }
 
     fn undefined_name(&mut self, at: At, name: &Name) -> Expr {
-        if &**name == "eval" {
-            let error = Diagnostic::error(at.0, "`eval` is not supported");
-            self.report(error.hint("an executable holds no compiler to run source with"));
-            return at.null();
+        let reason = match &**name {
+            "eval" => Some("an executable holds no compiler to run source with"),
+            "__context" => Some("an executable has no .NET host"),
+            _ => None,
+        };
+        if let Some(reason) = reason {
+            return self.unsupported(Diagnostic::error(at.0, format!("`{name}` is not supported")).hint(reason));
         }
         let warning = Diagnostic::warning(at.0, format!("`{name}` is not defined"));
         let warning = self.suggest_name(warning, name);

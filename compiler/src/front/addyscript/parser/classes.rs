@@ -254,6 +254,9 @@ impl Parser<'_> {
                     "only methods and properties can be abstract"
                 }
                 MemberKind::Field(None) if is_static && is_final => "a class constant needs a value",
+                MemberKind::Method(function) if &*member.name.name == "toString" && function.parameters.is_empty() => {
+                    "`toString` must declare its parameter, as in `toString(format = '')`"
+                }
                 _ => "",
             };
             if !fault.is_empty() {
