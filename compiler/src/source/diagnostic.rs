@@ -93,6 +93,12 @@ impl Diagnostics {
         if self.list.len() < 50 { diagnostic.suggest(name, candidates) } else { diagnostic }
     }
 
+    /// Orders them by place, for a front end that does not work through its files from top to bottom.
+    pub fn sort(&mut self) {
+        self.list.sort_by_key(|diagnostic| diagnostic.span.map(|span| (span.file, span.start)));
+        self.list.dedup();
+    }
+
     pub fn has_errors(&self) -> bool {
         self.error_count > 0
     }

@@ -28,5 +28,7 @@ pub const LANGUAGE: Language = Language {
 
 fn lower(compilation: &mut Compilation, main: FileId) -> Option<hir::Program> {
     let survey = modules::load(compilation, main);
-    (!compilation.diagnostics.has_errors()).then(|| lower::lower(compilation, survey))
+    let program = (!compilation.diagnostics.has_errors()).then(|| lower::lower(compilation, survey));
+    compilation.diagnostics.sort();
+    program
 }

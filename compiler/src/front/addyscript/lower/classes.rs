@@ -143,11 +143,13 @@ impl Lowering<'_> {
             None if matches!(self.definition(&name.name, name.span.file), Some(Definition::Class(_))) => {
                 format!("class `{}` descends from itself", name.name)
             }
-            None => format!("there is no class `{}`", name.name),
+            None => {
+                let error = Diagnostic::error(name.span, format!("there is no class `{}`", name.name));
+                self.report(self.suggest_name(error, &name.name));
+                return self.library_class("object");
+            }
         };
-        let error = Diagnostic::error(name.span, fault);
-        let error = if parent.is_none() { self.suggest_name(error, &name.name) } else { error };
-        self.report(error);
+        self.error(name.span, fault);
         self.library_class("object")
     }
 
