@@ -75,8 +75,8 @@ impl<'a> Walker<'a, '_> {
         } else {
             let title = title.rsplit('.').next().unwrap_or_default();
             let exports = self.names.tables[module].keys().filter(|name| self.names.export(module, name).is_some());
-            Diagnostic::warning(name.span, format!("module `{title}` has no `{}`", name.text))
-                .suggest(&name.text, exports.map(|name| &**name))
+            let warning = Diagnostic::warning(name.span, format!("module `{title}` has no `{}`", name.text));
+self.diagnostics.with_suggestion(warning, &name.text, exports.map(|name| &**name))
         };
         self.diagnostics.report(diagnostic);
     }

@@ -6,9 +6,6 @@ use super::{Definition, Names, Site};
 use crate::front::syntax::Scopes;
 use crate::source::{Diagnostic, Diagnostics, Span};
 
-/// Suggestions compare a name with all others, so a file of nothing but mistakes gets them only at first.
-const MAX_SUGGESTIONS: usize = 50;
-
 pub(super) struct Walker<'a, 'd> {
     pub names: Names<'a>,
     pub diagnostics: &'d mut Diagnostics,
@@ -197,10 +194,10 @@ impl<'a, 'd> Walker<'a, 'd> {
             error = error.hint("`this` exists only inside a function");
         } else if super::super::library::files(&name.text).is_some() {
             error = error.hint(format!("add `import {}`", name.text));
-        } else if self.diagnostics.error_count() < MAX_SUGGESTIONS {
+        } else {
             let tables = [self.site.module, Modules::CORE].into_iter().flat_map(|module| &self.names.tables[module]);
             let public = tables.filter(|(_, binding)| !self.names.bindings[**binding].is_private);
-            error = error.suggest(&name.text, self.scopes.names().chain(public.map(|(name, _)| &**name)));
+            error = self.diagnostics.with_suggestion(error, &name.text, self.scopes.names().chain(public.map(|(name, _)| &**name)));
         }
         self.diagnostics.report(error);
     }
