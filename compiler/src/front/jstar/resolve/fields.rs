@@ -49,22 +49,22 @@ impl<'a> Walker<'a, '_> {
     pub(super) fn check_library_use(&mut self) {
         let modules = self.names.modules;
         for path in std::mem::take(&mut self.paths) {
-            match &path.kind {
-                ExprKind::Member(receiver, name) if self.names.denoted(path).is_none() => {
-                    let module = self.names.module_of(receiver).filter(|&module| modules.all[module].is_library);
-                    if let Some(module) = module.filter(|_| !matches!(&*name.text, "globals" | "__string__")) {
-                        self.report_missing_export(module, name);
-                    }
+            let ExprKind::Member(receiver, name) = &path.kind else { continue };
+            let module = self.names.module_of(receiver).filter(|&module| modules.all[module].is_library);
+            if let Some(module) = module {
+                if self.names.denoted(path).is_none() && !matches!(&*name.text, "globals" | "__string__") {
+                    self.report_missing_export(module, name);
                 }
-                ExprKind::Variable(variable) if &*variable.name.text == "importPaths" => {
-                    if path.binding().is_some_and(|binding| self.names.bindings[binding].preset.is_some()) {
-                        let warning = Diagnostic::warning(path.span, "`importPaths` has no effect on imports");
-                        self.diagnostics.report(warning.hint("modules are found at compile time; use `-I DIR`"));
-                    }
-                }
-                _ => {}
+            } else if matches!(&*name.text, "add" | "addAll" | "insert" | "insertAll") && self.is_import_paths(receiver) {
+                let warning = Diagnostic::warning(path.span, "adding to `importPaths` has no effect on imports");
+                self.diagnostics.report(warning.hint("modules are found at compile time; use `-I DIR`"));
             }
         }
+    }
+
+    fn is_import_paths(&self, expr: &Expr) -> bool {
+        let binding = expr.binding().map(|binding| &self.names.bindings[binding]);
+        binding.is_some_and(|binding| &*binding.name.text == "importPaths" && binding.preset.is_some())
     }
 
     pub(super) fn report_missing_export(&mut self, module: ModuleId, name: &Name) {
