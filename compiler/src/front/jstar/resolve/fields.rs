@@ -55,7 +55,8 @@ impl<'a> Walker<'a, '_> {
                 if self.names.denoted(path).is_none() && !matches!(&*name.text, "globals" | "__string__") {
                     self.report_missing_export(module, name);
                 }
-            } else if matches!(&*name.text, "add" | "addAll" | "insert" | "insertAll") && self.is_import_paths(receiver) {
+            } else if matches!(&*name.text, "add" | "addAll" | "insert" | "insertAll") && self.is_import_paths(receiver)
+            {
                 let warning = Diagnostic::warning(path.span, "adding to `importPaths` has no effect on imports");
                 self.diagnostics.report(warning.hint("modules are found at compile time; use `-I DIR`"));
             }
@@ -76,7 +77,7 @@ impl<'a> Walker<'a, '_> {
             let title = title.rsplit('.').next().unwrap_or_default();
             let exports = self.names.tables[module].keys().filter(|name| self.names.export(module, name).is_some());
             let warning = Diagnostic::warning(name.span, format!("module `{title}` has no `{}`", name.text));
-self.diagnostics.with_suggestion(warning, &name.text, exports.map(|name| &**name))
+            self.diagnostics.with_suggestion(warning, &name.text, exports.map(|name| &**name))
         };
         self.diagnostics.report(diagnostic);
     }

@@ -197,7 +197,11 @@ impl<'a, 'd> Walker<'a, 'd> {
         } else {
             let tables = [self.site.module, Modules::CORE].into_iter().flat_map(|module| &self.names.tables[module]);
             let public = tables.filter(|(_, binding)| !self.names.bindings[**binding].is_private);
-            error = self.diagnostics.with_suggestion(error, &name.text, self.scopes.names().chain(public.map(|(name, _)| &**name)));
+            error = self.diagnostics.with_suggestion(
+                error,
+                &name.text,
+                self.scopes.names().chain(public.map(|(name, _)| &**name)),
+            );
         }
         self.diagnostics.report(error);
     }
