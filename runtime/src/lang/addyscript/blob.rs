@@ -1,6 +1,6 @@
 //! The `blob` type: a resizable array of bytes. Its text is those bytes read as UTF-8.
 
-use std::cell::{Ref, RefCell};
+use std::cell::{Ref, RefCell, RefMut};
 use std::ops::Range;
 
 use data_encoding::{BASE64, HEXUPPER_PERMISSIVE};
@@ -27,7 +27,11 @@ impl Blob {
         self.0.borrow()
     }
 
-    fn range(&self, start: usize, end: usize) -> Result<Range<usize>> {
+    pub fn bytes_mut(&self) -> RefMut<'_, Vec<u8>> {
+        self.0.borrow_mut()
+    }
+
+    pub fn range(&self, start: usize, end: usize) -> Result<Range<usize>> {
         let length = self.bytes().len();
         if start > end || end > length {
             return Err(raise(ErrorKind::Range, format!("{start}..{end} is outside a blob of {length} bytes")));
@@ -103,7 +107,7 @@ fn blob_at(blob: Handle<Blob>, index: usize) -> Result<i32> {
 #[native(plain)]
 fn blob_fill(blob: Handle<Blob>, start: usize, end: usize, value: i32) -> Result<()> {
     let range = blob.range(start, end)?;
-    blob.0.borrow_mut()[range].fill(value as u8);
+    blob.bytes_mut()[range].fill(value as u8);
     Ok(())
 }
 
@@ -120,7 +124,7 @@ fn blob_splice(blob: Handle<Blob>, start: usize, end: usize, source: Handle<Blob
     let inserted = source.bytes().clone();
     let kept = blob.bytes().len() - range.len();
     check_length(kept + inserted.len())?;
-    blob.0.borrow_mut().splice(range, inserted);
+    blob.bytes_mut().splice(range, inserted);
     Ok(())
 }
 

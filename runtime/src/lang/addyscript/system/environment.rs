@@ -1,7 +1,7 @@
 //! The process: its variables, its directory, its input and its clock.
 
 use std::env;
-use std::io::Read;
+use std::io::{IsTerminal, Read};
 use std::time::Duration;
 
 use braid_abi::layout::MAX_LENGTH;
@@ -51,4 +51,22 @@ fn read_to_end() -> Result<Str> {
     outcome.map_err(|cause| raise(ErrorKind::Io, format!("cannot read the input: {}", io::describe(&cause))))?;
     check_length(bytes.len())?;
     Ok(Str::decode(&bytes))
+}
+
+/// The code of the next character of the input, or -1 at its end.
+#[native(plain)]
+fn read_character() -> i32 {
+    io::with_input(|input| {
+        let mut bytes = [0; 4];
+        input.read_exact(&mut bytes[..1]).ok()?;
+        let length = (bytes[0].leading_ones() as usize).clamp(1, 4);
+        input.read_exact(&mut bytes[1..length]).ok()?;
+        String::from_utf8_lossy(&bytes[..length]).chars().next()
+    })
+    .map_or(-1, |symbol| symbol as i32)
+}
+
+#[native(plain)]
+fn output_is_terminal() -> bool {
+    std::io::stdout().is_terminal()
 }

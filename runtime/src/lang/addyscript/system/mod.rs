@@ -2,6 +2,7 @@
 
 mod environment;
 mod files;
+mod streams;
 mod text;
 
 use std::io;
