@@ -10,7 +10,9 @@ fn an_object_links_with_the_runtime_archive() {
             .output(&format!("braid runtime --target {target} -o rt; braid build a.add --emit obj --target {target}"));
         for flags in ["", "-no-pie", "-static"] {
             let ran = folder.sh(&format!("{cc} {flags} a.o rt/libbraid_runtime.a -lm -o a; {runner} ./a"));
-            assert_eq!((ran.stdout().as_str(), ran.stderr.as_str()), ("up\n0\n", ""), "{cc} {flags}");
+            assert_eq!(ran.stdout(), "up\n0\n", "{cc} {flags}: {}", ran.stderr);
+            // Only link-time optimisation removes the parts of Rust's library that static glibc warns of.
+            assert!(ran.stderr.is_empty() || cfg!(debug_assertions), "{cc} {flags}: {}", ran.stderr);
         }
     }
 }

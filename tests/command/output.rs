@@ -36,7 +36,7 @@ fn a_failed_build_keeps_the_old_output() {
     folder.write("good.add", HELLO);
     folder.write("out", "old");
     folder.errors("braid build bad.add -o out", 1);
-    assert_has(folder.errors("trap '' XFSZ; ulimit -f 8; braid build good.add -o out", 1), "file too large");
+    assert_has(folder.errors("trap '' XFSZ; ulimit -f 1; braid build good.add --emit obj -o out", 1), "file too large");
     assert_eq!(folder.output("cat out; echo; ls -A"), "old\nbad.add\ngood.add\nout\n");
 }
 
@@ -101,6 +101,13 @@ fn a_copy_of_braid_needs_nothing_else() {
         assert_eq!(folder.output(&script), "hello\n");
         assert_has(folder.output("readelf -d hello"), "no dynamic section");
     }
+}
+
+#[test]
+fn a_build_ignores_the_closed_job_server_of_a_parallel_make() {
+    let folder = Folder::with("hello.add", HELLO);
+    folder.write("Makefile", "hello:\n\t@braid build hello.add\n");
+    assert_eq!(folder.output("unset MAKEFLAGS; make -s -j4; ./hello"), "hello\n");
 }
 
 #[test]

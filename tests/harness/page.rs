@@ -15,11 +15,10 @@ pub fn check(page: &Path, has_foreign_target: bool) -> Result<(), Failed> {
     let text = fs::read_to_string(page)?;
     let scratch = tempfile::tempdir()?;
     std::os::unix::fs::symlink(repository().join("samples"), scratch.path().join("samples"))?;
-    for (index, part) in format!("\n{text}").split("\n```").enumerate() {
-        let (heading, body) = part.split_once('\n').unwrap_or((part, ""));
-        if index % 2 == 0 {
-            check_links(page, part)?;
-        } else if let Some((_, name)) = heading.split_once(" file=") {
+    let parts = || text.split("\n```");
+    for block in parts().skip(1).step_by(2) {
+        let (heading, body) = block.split_once('\n').unwrap_or((block, ""));
+        if let Some((_, name)) = heading.split_once(" file=") {
             let path = scratch.path().join(name);
             fs::create_dir_all(path.parent().unwrap_or(scratch.path()))?;
             fs::write(path, format!("{body}\n"))?;
@@ -27,7 +26,7 @@ pub fn check(page: &Path, has_foreign_target: bool) -> Result<(), Failed> {
             check_session(body, scratch.path())?;
         }
     }
-    Ok(())
+    parts().step_by(2).try_for_each(|prose| check_links(page, prose))
 }
 
 fn check_links(page: &Path, prose: &str) -> Result<(), Failed> {

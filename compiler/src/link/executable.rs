@@ -4,7 +4,10 @@ use std::io;
 use std::thread::JoinHandle;
 
 use super::{Libraries, ScratchFile, Target};
-use crate::source::Diagnostic;
+use crate::source::{Diagnostic, describe};
+
+/// A link this small gains nothing from more.
+const MAX_THREADS: usize = 4;
 
 /// What an executable keeps for debuggers and profilers.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -49,7 +52,10 @@ impl Linker {
         let output = ScratchFile::new("executable", &[]).map_err(failure)?;
 
         let mut arguments = vec!["wild", "-m", self.target.emulation, "-static", "--gc-sections", "--update-in-place"];
-        arguments.extend(["-z", "max-page-size=65536", "-z", "noexecstack"]);
+        // Without a count, wild asks make's job server through descriptors that make may have closed, and that may
+        // now be the scratch files.
+        let threads = format!("--threads={}", rayon::current_num_threads().min(MAX_THREADS));
+        arguments.extend([&threads, "-z", "max-page-size=65536", "-z", "noexecstack"]);
         arguments.extend(match symbols {
             Symbols::None => Some("--strip-all"),
             Symbols::Names => Some("--strip-debug"),
@@ -60,7 +66,7 @@ impl Linker {
         arguments.push("-o");
         arguments.extend(paths.iter().map(|path| &**path));
 
-        run_wild(&arguments).map_err(|error| failure(error.to_string()))?;
+        run_wild(&arguments).map_err(|error| failure(io::Error::other(error.to_string())))?;
         std::fs::read(output.path()).map_err(failure)
     }
 }
@@ -73,6 +79,6 @@ fn run_wild(arguments: &[&str]) -> libwild::error::Result {
     libwild::run(parsed)
 }
 
-fn failure(cause: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::general(format!("cannot link: {cause}"))
+fn failure(cause: io::Error) -> Diagnostic {
+    Diagnostic::general(format!("cannot link: {}", describe(&cause)))
 }

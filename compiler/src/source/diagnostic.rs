@@ -114,5 +114,6 @@ impl Diagnostics {
 
 /// The system's words for a failure, in the style of a diagnostic and without the error's number.
 pub fn describe(error: &std::io::Error) -> String {
-    error.to_string().split(" (os error").next().unwrap_or_default().to_lowercase()
+    let text = error.to_string();
+    text.split_once(" (os error").map(|(words, _)| words.to_lowercase()).unwrap_or(text)
 }

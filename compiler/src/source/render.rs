@@ -27,29 +27,30 @@ fn for_people(diagnostic: &Diagnostic, sources: &Sources, renderer: Renderer) ->
         Severity::Error => Level::ERROR,
         Severity::Warning => Level::WARNING,
     };
-    let primary = diagnostic.span.map(|span| snippet(sources, span, AnnotationKind::Primary, None));
-    let related = diagnostic.related.iter();
+    let primary = diagnostic.span.map(|span| (span, None));
+    let related = diagnostic.related.iter().map(|(span, label)| (*span, Some(label.as_str())));
+    let marks: Vec<_> =
+        primary.into_iter().chain(related).map(|(span, label)| (visible(sources, span), label)).collect();
     let group = Group::with_title(level.primary_title(&diagnostic.message))
-        .elements(primary)
-        .elements(related.map(|(span, label)| snippet(sources, *span, AnnotationKind::Context, Some(label))))
+        .elements(marks.chunk_by(|a, b| a.0.file == b.0.file).map(|marks| snippet(sources, marks)))
         .elements(diagnostic.hints.iter().map(|hint| Level::HELP.message(hint)));
     renderer.render(&[group])
 }
 
-/// The first line of `span`, marked.
-fn snippet<'a>(
-    sources: &'a Sources,
-    span: Span,
-    kind: AnnotationKind,
-    label: Option<&'a str>,
-) -> Snippet<'a, Annotation<'a>> {
-    let (file, span) = (&sources[span.file], visible(sources, span));
-    let line = sources.line_span(span);
-    let marked = (span.start - line.start) as usize..(span.end.min(line.end) - line.start) as usize;
-    Snippet::source(&file.text[line.start as usize..line.end as usize])
-        .line_start(sources.line(span) as usize)
+/// Shows the first line of each of some spans in one file. The diagnostic's own span is the one without a label.
+fn snippet<'a>(sources: &'a Sources, marks: &[(Span, Option<&'a str>)]) -> Snippet<'a, Annotation<'a>> {
+    let lines = marks.iter().map(|&(span, _)| sources.line_span(span));
+    let shown = lines.reduce(|a, b| a.min(b).to(a.max(b))).expect("a snippet has a mark");
+    let annotation = |&(span, label): &(Span, Option<&'a str>)| {
+        let kind = if label.is_some() { AnnotationKind::Context } else { AnnotationKind::Primary };
+        let end = span.end.min(sources.line_span(span).end);
+        kind.span((span.start - shown.start) as usize..(end - shown.start) as usize).label(label)
+    };
+    let file = &sources[shown.file];
+    Snippet::source(&file.text[shown.start as usize..shown.end as usize])
+        .line_start(sources.line(shown) as usize)
         .path(file.path.to_string_lossy())
-        .annotation(kind.span(marked).label(label))
+        .annotations(marks.iter().map(annotation))
 }
 
 /// The span on whole characters of its file.

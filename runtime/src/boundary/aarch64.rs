@@ -80,3 +80,9 @@ pub fn stack_pointer() -> usize {
     unsafe { asm!("mov {}, sp", out(reg) stack, options(nomem, nostack, preserves_flags)) };
     stack
 }
+
+#[inline(always)]
+pub fn end_backtraces_here() {
+    // SAFETY: it makes no instruction.
+    unsafe { asm!(".cfi_undefined x30", options(nomem, preserves_flags)) };
+}

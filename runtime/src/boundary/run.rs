@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 
 use braid_abi::program::{Hook, ProgramInfo};
 
-use super::{Global, global, hook, program, stack, trace};
+use super::{Global, arch, global, hook, program, stack, trace};
 use crate::error::{Thrown, fail, out_of_memory};
 use crate::value::Str;
 use crate::{heap, io};
@@ -43,6 +43,7 @@ pub unsafe extern "C" fn run(info: &'static ProgramInfo, count: c_int, arguments
 }
 
 extern "C" fn start() -> ! {
+    arch::end_backtraces_here();
     match program::load().call(&[]) {
         Ok(_) => terminate(0),
         Err(thrown) => {

@@ -74,3 +74,10 @@ pub fn stack_pointer() -> usize {
     unsafe { asm!("mov {}, rsp", out(reg) stack, options(nomem, nostack, preserves_flags)) };
     stack
 }
+
+/// Tells debuggers that the function that this is inlined into has no caller.
+#[inline(always)]
+pub fn end_backtraces_here() {
+    // SAFETY: it makes no instruction.
+    unsafe { asm!(".cfi_undefined rip", options(nomem, preserves_flags)) };
+}

@@ -22,7 +22,7 @@ pub fn check(subject: Variable, arms: &[Arm], program: &Program, sources: &Sourc
             warnings.push(warning(NEVER_CHOSEN).related(span, "this one matches first"));
         } else if numbers::at_most(&arm.pattern, subject).is_some_and(|ranges| numbers.contains(&ranges)) {
             // What a language does to compare other kinds with a number is its own affair.
-            let hint = "no number matches it that does not match an earlier arm";
+            let hint = "it matches no number that the earlier arms leave";
             warnings.push(warning(&format!("{NEVER_CHOSEN} for a number")).hint(hint));
         }
         if arm.guard.is_none() {
