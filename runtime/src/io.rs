@@ -4,6 +4,7 @@
 //! and when the program ends. A closed pipe ends the program quietly; any other failure to write ends it with an error.
 
 use std::io::{self, BufRead, BufReader, IsTerminal, Read, Write};
+use std::sync::Mutex;
 
 use crate::boundary::{PerRun, terminate};
 use crate::value::Str;
@@ -79,7 +80,23 @@ impl Output {
 }
 
 static OUTPUT: PerRun<Output> = PerRun::new();
-static INPUT: PerRun<Option<BufReader<Descriptor>>> = PerRun::new();
+static INPUT: PerRun<Input> = PerRun::new();
+/// What the last run read ahead from a pipe or terminal, for the next one in the same process.
+static READ_AHEAD: Mutex<Option<BufReader<Descriptor>>> = Mutex::new(None);
+
+#[derive(Default)]
+struct Input(Option<BufReader<Descriptor>>);
+
+/// Gives back the input that the program did not use.
+impl Drop for Input {
+    fn drop(&mut self) {
+        let unused = self.0.as_ref().map_or(0, |reader| reader.buffer().len() as libc::off_t);
+        // SAFETY: the call touches no memory.
+        if unused > 0 && unsafe { libc::lseek(libc::STDIN_FILENO, -unused, libc::SEEK_CUR) } < 0 {
+            _ = READ_AHEAD.lock().map(|mut kept| *kept = self.0.take());
+        }
+    }
+}
 
 #[inline]
 pub fn write_out(bytes: &[u8]) {
@@ -131,7 +148,11 @@ pub fn describe(error: &io::Error) -> String {
 }
 
 pub fn with_input<R>(action: impl FnOnce(&mut dyn BufRead) -> R) -> R {
-    INPUT.with(|input| action(input.get_or_insert_with(|| BufReader::with_capacity(BUFFER_SIZE, Descriptor(0)))))
+    let open = || {
+        let kept = READ_AHEAD.lock().ok().and_then(|mut kept| kept.take());
+        kept.unwrap_or_else(|| BufReader::with_capacity(BUFFER_SIZE, Descriptor(libc::STDIN_FILENO)))
+    };
+    INPUT.with(|input| action(input.0.get_or_insert_with(open)))
 }
 
 /// The next line with its newline, or `None` where the input ends or cannot be read.

@@ -12,8 +12,9 @@ const POISON: u64 = 0x0000_7ead_dead_dead;
 /// Stress mode collects at every safepoint until it has traced this many bytes, which takes a second or two. From then
 /// on it spaces collections in proportion to the live heap, so that long programs finish.
 const STRESS_WORK_LIMIT: usize = 1 << 30;
-/// What a collection costs beyond its tracing, in the same unit.
+/// What a collection costs beyond its tracing, in the same unit. Blocks matter in a heap that was once much fuller.
 const FIXED_WORK: usize = 2048;
+const WORK_PER_BLOCK: usize = 128;
 
 /// A static variable that keeps its value alive. It is undefined when a program starts.
 pub struct Root {
@@ -93,11 +94,12 @@ impl Heap {
             self.poison_dead_cells();
         }
         self.live = self.keep_marked() + outside;
+        let work = FIXED_WORK + self.live.max(self.arena.blocks.len() * WORK_PER_BLOCK);
         self.budget = match &mut self.stress_work {
-            None => SMALLEST_BUDGET.max(self.live),
-            Some(work) => {
-                *work += self.live + FIXED_WORK;
-                (self.live + FIXED_WORK) / 16 * (*work / STRESS_WORK_LIMIT).pow(2).min(16)
+            None => SMALLEST_BUDGET.max(work),
+            Some(total) => {
+                *total += work;
+                work / 16 * (*total / STRESS_WORK_LIMIT).pow(2).min(16)
             }
         };
         // Giving pages back and faulting them in again is slow, so keep what the next two cycles could use.

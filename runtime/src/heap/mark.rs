@@ -62,9 +62,13 @@ impl<'a> Tracer<'a> {
         if items.len() > PORTION { self.long_runs.push(items) } else { self.visit_all(items) }
     }
 
-    /// Keeps a private object alive without looking inside it.
-    pub(crate) fn keep(&mut self, object: *const u8) {
-        self.mark(object as usize);
+    /// Keeps alive the buffer that `inside` points into, without looking at its contents.
+    pub(crate) fn keep(&mut self, inside: *const u8) {
+        let index = self.arena.index(inside as usize);
+        match self.arena.blocks.get(index) {
+            Some(block) if block.used_as == Use::Tail => self.mark(self.arena.address(block.link as usize)),
+            _ => self.mark(inside as usize),
+        };
     }
 
     /// Counts memory outside the heap as live.

@@ -125,7 +125,7 @@ pub fn allocate_immortal<T>(class: u32, size: usize) -> *mut T {
     object.cast()
 }
 
-/// Tries to make the large object at `object` `size` bytes long without moving it.
+/// If a large object starts at `object`, tries to make it `size` bytes long without moving it.
 pub fn grow_in_place(object: *const u8, size: usize) -> bool {
     // SAFETY: nothing here re-enters the heap.
     let heap = unsafe { heap() };
@@ -140,7 +140,7 @@ pub fn grow_in_place(object: *const u8, size: usize) -> bool {
     has_room
 }
 
-/// Gives back the memory of a buffer at once, if it is big enough to matter.
+/// If a buffer starts at `buffer` and is big enough to matter, gives back its memory at once.
 ///
 /// # Safety
 /// Nothing may use the buffer afterwards.
@@ -261,8 +261,10 @@ impl Heap {
         self.arena.address(first)
     }
 
+    /// The first block of the large object that starts at `object`, if one does.
     fn large_block(&self, object: *const u8) -> Option<usize> {
         let index = self.arena.index(object as usize);
-        self.arena.blocks.get(index).is_some_and(|block| block.used_as == Use::Large).then_some(index)
+        let is_large = self.arena.blocks.get(index).is_some_and(|block| block.used_as == Use::Large);
+        (is_large && self.arena.address(index) == object as usize).then_some(index)
     }
 }

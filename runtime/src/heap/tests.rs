@@ -145,6 +145,20 @@ fn a_growing_list_keeps_its_items() {
 }
 
 #[test]
+fn a_list_used_as_a_queue_keeps_its_items() {
+    in_program(|| {
+        for length in [40, 500, 50_000] {
+            let queue: List = (0..length).map(|item| item.to_string()).collect();
+            for item in 0..200_000 {
+                assert_eq!(queue.remove(0).require::<Str>().unwrap().text(), item.to_string());
+                queue.push((item + length).to_string());
+                safepoint();
+            }
+        }
+    });
+}
+
+#[test]
 fn running_out_of_memory_ends_only_the_program() {
     assert_eq!(run_with(|_| {}, || _ = super::allocate_padded(1 << 46)), 1);
     assert_eq!(run_with(|_| {}, || exit(7)), 7);

@@ -26,6 +26,8 @@ handle! {
 }
 
 const INLINE_ITEMS: usize = (MAX_INLINE_SIZE - size_of::<ListObject>()) / 8;
+/// Moving this many items costs less than giving up room at the front of a list.
+const SHORT_MOVE: usize = 32;
 
 impl Sequence {
     #[inline(always)]
@@ -204,13 +206,13 @@ impl List {
         }
         let size = heap::rounded_size(size_of::<Header>() + 8 * needed.max(self.capacity() * 2).max(4));
         let (object, old) = (self.0.as_ptr(), self.items());
-        // SAFETY: items that are not inline follow the header of a buffer that only this list uses.
+        // SAFETY: if an object starts just before the items, it is a buffer that only this list uses.
         unsafe {
-            let buffer = (old != object.add(1).cast()).then(|| old.cast::<u8>().sub(size_of::<Header>()));
-            if !buffer.is_some_and(|buffer| heap::grow_in_place(buffer, size)) {
+            let buffer = old.cast::<u8>().sub(size_of::<Header>());
+            if !heap::grow_in_place(buffer, size) {
                 (*object).items = heap::allocate::<Header>(private::VALUES, size).add(1).cast();
                 ptr::copy_nonoverlapping(old, self.items(), self.len());
-                buffer.inspect(|&buffer| heap::abandon(buffer));
+                heap::abandon(buffer);
             }
             (*object).capacity = MAX_LENGTH.min((size - size_of::<Header>()) as u64 / 8);
         }
@@ -253,8 +255,19 @@ impl List {
         item
     }
 
+    /// Moves whichever side of the gap is shorter, so a list is also an efficient queue.
     pub fn remove_range(self, range: Range<usize>) {
-        self.change(|items| items.copy_within(range.end.., range.start));
+        assert!(range.start <= range.end && range.end <= self.len());
+        if range.start + SHORT_MOVE < self.len() - range.end {
+            self.change(|items| items.copy_within(..range.start, range.len()));
+            // SAFETY: the items start later in the same room, and no reference to the object is held.
+            unsafe {
+                let list = &mut *self.0.as_ptr();
+                (list.items, list.capacity) = (list.items.add(range.len()), list.capacity - range.len() as u64);
+            }
+        } else {
+            self.change(|items| items.copy_within(range.end.., range.start));
+        }
         self.truncate(self.len() - range.len());
     }
 
