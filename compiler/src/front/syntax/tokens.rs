@@ -34,7 +34,10 @@ pub struct Tokens<K> {
     list: Vec<Token<K>>,
     position: usize,
     nesting: usize,
+    /// The links of the chains that are being parsed.
     chain: usize,
+    /// The most links on a path down from the current level, through the parts of it that are finished.
+    links_below: usize,
     last_error: Option<usize>,
     abandoned: bool,
 }
@@ -43,7 +46,7 @@ impl<K: TokenKind> Tokens<K> {
     /// Appends the end token, placed at `end`.
     pub fn new(mut list: Vec<Token<K>>, end: Span) -> Tokens<K> {
         list.push(Token { kind: K::END, span: end, starts_line: true });
-        Tokens { list, position: 0, nesting: 0, chain: 0, last_error: None, abandoned: false }
+        Tokens { list, position: 0, nesting: 0, chain: 0, links_below: 0, last_error: None, abandoned: false }
     }
 
     pub fn position(&self) -> usize {
@@ -162,18 +165,21 @@ pub trait Parser: Sized {
             let error = Diagnostic::error(self.span(), format!("code is nested more than {MAX_NESTING} levels deep"));
             return Err(self.abandon(error.hint("move the inner part into a function or a variable")));
         }
-        let chain = self.tokens().chain;
-        self.parts().0.nesting += 1;
+        let tokens = self.parts().0;
+        let (chain, links_beside) = (tokens.chain, std::mem::take(&mut tokens.links_below));
+        tokens.nesting += 1;
         let parsed = parse(self);
         let tokens = self.parts().0;
+        tokens.links_below = links_beside.max(tokens.chain - chain + tokens.links_below);
         (tokens.nesting, tokens.chain) = (tokens.nesting - 1, chain);
         parsed
     }
 
-    /// Counts one more link of a chain. The count ends with the enclosing `nested`.
+    /// Counts one more link of a chain. The count ends with the enclosing `nested`, but a chain that holds this one
+    /// goes on from it, since `(a + b) + c` is as deep as `a + b + c`.
     fn extend_chain(&mut self) -> Parse<()> {
         self.parts().0.chain += 1;
-        if self.tokens().chain > MAX_CHAIN {
+        if self.tokens().chain + self.tokens().links_below > MAX_CHAIN {
             let error = Diagnostic::error(self.span(), format!("a chain has more than {MAX_CHAIN} links"));
             return Err(self.abandon(error.hint("split it into several statements")));
         }
