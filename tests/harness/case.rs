@@ -51,6 +51,7 @@ impl Case {
 
     pub fn modes(&self) -> &'static [Mode] {
         match self.bytes("out") {
+            Some(_) if self.is_benchmark() => &[Mode::Unoptimised, Mode::Optimised, Mode::Foreign],
             Some(_) => &[Mode::Unoptimised, Mode::Optimised, Mode::Stress, Mode::Foreign],
             None => &[Mode::Diagnostics],
         }
@@ -136,7 +137,13 @@ impl Case {
     }
 
     fn bytes(&self, extension: &str) -> Option<Vec<u8>> {
-        fs::read(self.source.with_extension(extension)).ok()
+        let owner = if self.is_benchmark() { self.source.with_file_name("small") } else { self.source.clone() };
+        fs::read(owner.with_extension(extension)).ok()
+    }
+
+    /// The twins of a benchmark share the files `small.in` and `small.out`.
+    fn is_benchmark(&self) -> bool {
+        self.source.with_file_name("small.out").exists()
     }
 
     fn text(&self, extension: &str) -> Option<String> {
