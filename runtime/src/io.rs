@@ -155,6 +155,14 @@ pub fn with_input<R>(action: impl FnOnce(&mut dyn BufRead) -> R) -> R {
     INPUT.with(|input| action(input.0.get_or_insert_with(open)))
 }
 
+/// Waits until `descriptor` can be read without blocking, or else for `milliseconds`. Gives whether it can.
+pub fn await_input(descriptor: libc::c_int, milliseconds: Option<i32>) -> bool {
+    flush();
+    let mut request = libc::pollfd { fd: descriptor, events: libc::POLLIN, revents: 0 };
+    // SAFETY: the call is given one valid record.
+    unsafe { libc::poll(&mut request, 1, milliseconds.unwrap_or(-1)) > 0 }
+}
+
 /// The next line with its newline, or `None` where the input ends or cannot be read.
 pub fn read_line() -> Option<Vec<u8>> {
     let mut line = Vec::new();

@@ -137,7 +137,8 @@ pub enum Encoding {
 }
 
 /// Which map keys are equal. Strings are always compared by content, ints and longs by value, and foreign objects as
-/// they say themselves. Under `NumberModel::Real` an int and an equal float are one key.
+/// they say themselves. Under `NumberModel::Real` an int and an equal float are one key, and under
+/// `NumberModel::Wrapping` an int is never the same key as a long.
 #[repr(C)]
 #[derive(Clone, Copy, Default, Debug)]
 pub struct KeyRules {

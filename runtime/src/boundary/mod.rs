@@ -17,7 +17,7 @@ pub use global::{Global, PerRun, state};
 pub use program::{argument_list, hook, program, slice};
 pub use run::terminate;
 pub use stack::{FiberStack, is_stack_exhausted, with_registers_on_stack, with_reserve_stack};
-pub use trace::{Frame, caller, stack_trace, thrown_trace};
+pub use trace::{Frame, caller, describe_thrown, stack_trace, thrown_trace};
 pub use unwind::{Tracing, protected_call, unwind};
 pub use wrapper::{Argument, Outcome, Promise, leave, leave_raw, values};
 

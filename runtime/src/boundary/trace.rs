@@ -113,7 +113,7 @@ pub fn thrown_trace() -> Vec<Frame> {
 }
 
 /// `thrown_trace` as the report of an uncaught error shows it.
-pub(super) fn describe_thrown() -> String {
+pub fn describe_thrown() -> String {
     TRACES.with(|traces| {
         let (trace, mut text) = (&traces.recent[traces.latest], String::new());
         for (frames, omitted) in trace.ends().into_iter().zip([trace.omitted(), 0]) {

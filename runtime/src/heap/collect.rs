@@ -50,6 +50,19 @@ pub fn finalize(address: usize) {
     unsafe { heap() }.finalizable.push(address);
 }
 
+/// Once nothing else reaches `object`, the collector keeps it for `take_unreachable`.
+#[cfg(feature = "buzz")]
+pub fn watch(object: Value) {
+    // SAFETY: the reference is gone at once.
+    unsafe { heap() }.watched.push(object);
+}
+
+#[cfg(feature = "buzz")]
+pub fn take_unreachable() -> Option<Value> {
+    // SAFETY: the reference is gone at once.
+    unsafe { heap() }.unreachable.pop()
+}
+
 /// The bytes in use, garbage that is not collected yet included.
 pub fn heap_size() -> usize {
     // SAFETY: the reference is gone at once.
@@ -74,6 +87,7 @@ pub fn release_all() {
         // SAFETY: the list holds each foreign object once, and the program has ended.
         unsafe { foreign::drop_value(object) };
     }
+    (heap.watched, heap.unreachable) = (Vec::new(), Vec::new());
     for root in heap.roots.drain(..) {
         root.value.set(Value::UNDEFINED);
         root.is_listed.set(false);
@@ -86,6 +100,10 @@ impl Heap {
         let mut tracer = Tracer::new(&mut self.arena, std::mem::take(&mut self.mark_stack));
         self.roots.iter().for_each(|root| tracer.visit(root.get()));
         boundary::trace_roots(&mut tracer);
+        tracer.visit_all(&self.unreachable);
+        tracer.follow_all();
+        self.unreachable.extend(self.watched.extract_if(.., |object| !tracer.has_reached(*object)));
+        tracer.visit_all(&self.unreachable);
         let outside;
         (self.mark_stack, outside) = tracer.finish();
 

@@ -124,6 +124,19 @@ impl<'a> Tracer<'a> {
 
     /// Marks all that the roots reach. Gives back the empty stack, and the live bytes outside the heap.
     pub(super) fn finish(mut self) -> (Vec<Grey>, usize) {
+        self.follow_all();
+        self.stack.shrink_to(4096);
+        (self.stack, self.outside)
+    }
+
+    pub(super) fn has_reached(&self, value: Value) -> bool {
+        let address = value.bits() as usize;
+        self.arena.blocks.get(self.arena.index(address)).is_none_or(|block| block.marked.has(block.cell_at(address)))
+    }
+
+    /// Marks all that the values visited so far reach.
+    #[inline(never)]
+    pub(super) fn follow_all(&mut self) {
         loop {
             while let Some(object) = self.stack.pop() {
                 // SAFETY: only objects are pushed.
@@ -141,8 +154,6 @@ impl<'a> Tracer<'a> {
                 unsafe { self.guess_all(buffer.address + size_of::<Header>(), buffer.address + buffer.size) };
             }
         }
-        self.stack.shrink_to(4096);
-        (self.stack, self.outside)
     }
 
     /// # Safety

@@ -12,12 +12,15 @@ pub mod pages;
 #[cfg(test)]
 mod tests;
 
+use crate::value::Value;
 use braid_abi::layout::{FreeRun, Header, MAX_INLINE_SIZE};
 
 use crate::boundary::{Global, state};
 use arena::Arena;
 use block::{BLOCK_SIZE, CLASS_COUNT, INLINE_CLASSES, LARGEST_CELL, NO_BLOCK, Use, cell_size, size_class};
 pub use collect::{Root, collect_garbage, finalize, heap_size, release_all};
+#[cfg(feature = "buzz")]
+pub use collect::{take_unreachable, watch};
 pub use mark::Tracer;
 use pages::Mapping;
 
@@ -52,6 +55,9 @@ struct Heap {
     roots: Vec<&'static Root>,
     /// The objects that own Rust values.
     finalizable: Vec<usize>,
+    /// The objects given to `watch` that were reachable so far, and those that have since been found not to be.
+    watched: Vec<Value>,
+    unreachable: Vec<Value>,
     mark_stack: Vec<mark::Grey>,
     /// The memory of objects that live as long as the program; the last mapping is filled up to `immortal_next`.
     immortal: Vec<Mapping>,
@@ -197,6 +203,8 @@ impl Heap {
             stress_work: None,
             roots: Vec::new(),
             finalizable: Vec::new(),
+            watched: Vec::new(),
+            unreachable: Vec::new(),
             mark_stack: Vec::new(),
             immortal: Vec::new(),
             immortal_next: 0,

@@ -64,7 +64,8 @@ pub fn keys_equal(a: Value, b: Value) -> Result<bool> {
 
 fn others_equal(a: Value, b: Value) -> Result<bool> {
     if let (Some(a), Some(b)) = (a.as_long(), b.as_long()) {
-        return Ok(a == b);
+        // The two differ in kind or value. Where every integer is a long, an int stands for something else.
+        return Ok(a == b && program().number_model != NumberModel::Wrapping);
     }
     if let (Some(left), Some(right)) = (by_content(a), by_content(b)) {
         if a.kind() != b.kind() || left.len() != right.len() {
