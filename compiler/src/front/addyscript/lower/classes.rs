@@ -12,12 +12,15 @@ use super::super::walk::Node;
 use super::Lowering;
 use super::functions::Role;
 use super::members::StaticPlace;
-use crate::front::syntax::MAX_NESTING;
+
 use crate::hir::{self, Access, At, ClassId, FunctionId, Hook, Kinds, Symbol};
 use crate::source::{Diagnostic, Span};
 
 /// The root of all classes, built-in types included.
-pub const ROOT: &str = "_Any";
+const ROOT: &str = "_Any";
+
+/// Some of the work for a class grows with its ancestors.
+const MAX_ANCESTORS: usize = 200;
 
 /// What lowering knows about a class beyond its HIR.
 #[derive(Default)]
@@ -113,7 +116,9 @@ impl Lowering<'_> {
             declaration.members.iter().for_each(|member| self.install(class, member));
         }
         let has_own_keys = ["equals", "hashCode"].iter().any(|&name| self.layouts[class].members.contains_key(name));
-        if has_own_keys && self.program.classes[class].represents.is_empty() && !matches!(&*name.name, ROOT | "object")
+        if has_own_keys
+            && self.program.classes[class].represents.is_empty()
+            && !(is_library && matches!(&*name.name, ROOT | "object"))
         {
             self.install_hook(Hook::KeyHash, "_hook_key_hash");
             self.install_hook(Hook::KeyEquals, "_hook_key_equals");
@@ -124,13 +129,14 @@ impl Lowering<'_> {
     fn parent_of(&mut self, declaration: &ast::Class) -> Option<ClassId> {
         let Some(name) = &declaration.parent else {
             let implied = if declaration.is_record { "Record" } else { "object" };
-            return if &*declaration.name.name == ROOT { None } else { self.library_class(implied) };
+            let is_root = &*declaration.name.name == ROOT && self.is_library(declaration.name.span);
+            return if is_root { None } else { self.library_class(implied) };
         };
         let parent = self.find_class(std::slice::from_ref(name));
         let fault = match parent {
             Some(_) if self.is_library(name.span) => return parent,
-            Some(parent) if self.lineage(parent).count() > MAX_NESTING => {
-                format!("a class has more than {MAX_NESTING} ancestors")
+            Some(parent) if self.lineage(parent).count() > MAX_ANCESTORS => {
+                format!("a class has more than {MAX_ANCESTORS} ancestors")
             }
             Some(parent) => {
                 let Layout { declaration, is_object, .. } = &self.layouts[parent];

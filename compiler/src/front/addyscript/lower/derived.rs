@@ -3,12 +3,12 @@
 
 use std::borrow::Cow;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::ast::{CONSTRUCTOR, HIDDEN, INDEXER, MemberKind, Name};
 use super::super::parser::backing_field;
 use super::calls::Passed;
-use super::classes::{ROOT, Slot};
+use super::classes::Slot;
 use super::objects::Given;
 use super::{Lowering, after, is_unset, text};
 use crate::hir::{Access, At, ClassId, Expr, Kinds, MemberRef, Primitive, Symbol};
@@ -41,6 +41,8 @@ pub struct Demand {
     names: Vec<Symbol>,
     known: FxHashSet<Symbol>,
     derived: Vec<(Symbol, Derived)>,
+    /// The indices in `derived`, by `Derived::subject`.
+    by_subject: FxHashMap<Option<Name>, Vec<usize>>,
     pub introspection: super::introspection::Descriptions,
 }
 
@@ -48,6 +50,15 @@ impl Derived {
     /// Those that source code names.
     const NAMED: [Derived; 5] =
         [Derived::Type, Derived::ClassName, Derived::Fields, Derived::SlotValues, Derived::Copy];
+
+    /// A member that a class must have for this to concern it, the root class aside.
+    fn subject(&self) -> Option<&Name> {
+        match self {
+            Derived::Probe(name) | Derived::ReferenceMask(name) => Some(name),
+            Derived::With(names) => names.first(),
+            _ => None,
+        }
+    }
 
     fn name(&self) -> Cow<'static, str> {
         match self {
@@ -83,7 +94,10 @@ impl Lowering<'_> {
         let name = self.program.symbol(name);
         if self.demand.known.insert(name) {
             self.demand.names.push(name);
-            self.demand.derived.extend(derived.map(|derived| (name, derived)));
+            if let Some(derived) = derived {
+                self.demand.by_subject.entry(derived.subject().cloned()).or_default().push(self.demand.derived.len());
+                self.demand.derived.push((name, derived));
+            }
         }
         MemberRef { name, from: self.frame.class }
     }
@@ -107,8 +121,8 @@ impl Lowering<'_> {
                     has_worked = true;
                 }
             }
-            while let Some((symbol, derived)) = self.demand.derived.get(self.layouts[class].seen_derived).cloned() {
-                self.layouts[class].seen_derived += 1;
+            for index in self.take_unanswered(class) {
+                let (symbol, derived) = self.demand.derived[index].clone();
                 self.derive(class, symbol, &derived);
                 has_worked = true;
             }
@@ -116,10 +130,30 @@ impl Lowering<'_> {
         has_worked
     }
 
+    /// The indices of the derived members that may concern the class, and that it has not seen.
+    fn take_unanswered(&mut self, class: ClassId) -> Vec<usize> {
+        let (layout, count) = (&mut self.layouts[class], self.demand.derived.len());
+        let seen = std::mem::replace(&mut layout.seen_derived, count);
+        if seen == count || self.program.classes[class].parent.is_none() {
+            return (seen..count).collect();
+        }
+        let names =
+            layout.members.keys().chain(layout.slots.iter().filter(|slot| slot.field.is_none()).map(|slot| &slot.name));
+        let subjects = names.cloned().map(Some).chain([None]);
+        let mut indices: Vec<usize> = subjects
+            .filter_map(|subject| self.demand.by_subject.get(&subject))
+            .flatten()
+            .copied()
+            .filter(|&index| index >= seen)
+            .collect();
+        indices.sort_unstable();
+        indices
+    }
+
     fn derive(&mut self, class: ClassId, symbol: Symbol, derived: &Derived) {
         let layout = &self.layouts[class];
         let (at, is_object) = (At(layout.span), layout.is_object);
-        let is_named = layout.declaration.is_some() && !self.class_name(class).starts_with('_');
+        let is_named = self.is_visible_type(class);
         let has_own_type = || self.find_member(class, "type").is_some() || self.find_slot(class, "type").is_some();
         match derived {
             Derived::TypeName if has_own_type() => self.add_getter(class, symbol, |this, receiver| {
@@ -183,7 +217,7 @@ impl Lowering<'_> {
     ) {
         let (member, slot) =
             (self.layouts[class].members.get(name).cloned(), self.own_slot(class, name).map(|slot| slot.index));
-        let is_root = self.class_name(class) == ROOT;
+        let is_root = self.program.classes[class].parent.is_none();
         if member.is_none() && slot.is_none() && !is_root {
             return;
         }
@@ -250,7 +284,7 @@ impl Lowering<'_> {
     fn derive_with(&mut self, class: ClassId, symbol: Symbol, names: &[Name]) {
         let layout = &self.layouts[class];
         let at = At(layout.span);
-        if self.class_name(class) == ROOT {
+        if self.program.classes[class].parent.is_none() {
             let message = format!("`with` needs a record that has these fields: {}", names.join(", "));
             return self.add_method(class, symbol, |this, _, [_]| this.fail(at, &message));
         }

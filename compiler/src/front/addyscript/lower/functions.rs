@@ -127,7 +127,7 @@ impl Lowering<'_> {
             function.parameters.iter().map(|parameter| self.parameter(parameter, &mut items)).unzip();
         let statements = function.body.as_deref().unwrap_or_default();
         let super_arguments = function.super_arguments.iter().flat_map(ast::Arguments::values).map(Node::Expr);
-        self.expect_creations(Creations::of(super_arguments.chain(statements.iter().map(Node::Stmt))));
+        self.expect_creations(at, Creations::of(super_arguments.chain(statements.iter().map(Node::Stmt))));
 
         match role {
             Role::Constructor(class) => {
@@ -199,6 +199,13 @@ impl Lowering<'_> {
     }
 
     fn function_body(&mut self, at: At, statements: &[ast::Stmt]) -> Expr {
+        // `iterator() => source` yields the items of the source.
+        if let (Purpose::Iterator(_), [ast::Stmt { kind: StmtKind::Return(Some(source)), .. }]) =
+            (self.frame.purpose, statements)
+        {
+            let source = self.expression(source);
+            return self.call_library(at, "_items", [source]);
+        }
         let mut items = Vec::new();
         self.statements_into(statements, &mut items);
         if !matches!(statements.last(), Some(ast::Stmt { kind: StmtKind::Return(_), .. })) {

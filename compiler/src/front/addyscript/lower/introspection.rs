@@ -77,7 +77,7 @@ fn list(at: At, items: impl IntoIterator<Item = Expr>) -> Expr {
 }
 
 impl Lowering<'_> {
-    fn is_visible_type(&self, class: ClassId) -> bool {
+    pub(super) fn is_visible_type(&self, class: ClassId) -> bool {
         let layout = &self.layouts[class];
         layout.declaration.is_some() && !(self.class_name(class).starts_with('_') && self.is_library(layout.span))
     }

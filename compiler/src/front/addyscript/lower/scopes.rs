@@ -14,6 +14,10 @@ use super::super::walk::Node;
 use super::Lowering;
 use crate::front::syntax::Scopes;
 use crate::hir::{At, Constant, Expr, GlobalId, Variable};
+use crate::source::Diagnostic;
+
+/// How many variables one name may mean at one point. Each use tests them all.
+const MAX_CANDIDATES: usize = 100;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct BindingId(u32);
@@ -190,7 +194,7 @@ impl Lowering<'_> {
         body: impl FnOnce(&mut Self, &mut Vec<Expr>),
     ) -> Expr {
         self.open_scope(false);
-        self.expect_creations(creations);
+        self.expect_creations(at, creations);
         let mut items = Vec::new();
         body(self, &mut items);
         self.close_scope(at, items)
@@ -202,15 +206,25 @@ impl Lowering<'_> {
     }
 
     /// Gives the innermost scope a binding for each name that it can really create.
-    pub(super) fn expect_creations(&mut self, creations: Creations) {
+    pub(super) fn expect_creations(&mut self, at: At, creations: Creations) {
         self.scope().has_marks = creations.has_marks;
         for (name, usage) in creations.names {
             if let Some(parameter) = self.own_binding(&name) {
                 self.bindings[parameter].usage.may_be_unset |= usage.may_be_unset;
-            } else if usage.declarations > 0 || !(self.candidates(&name).is_certain || self.is_defined(&name)) {
-                let storage = Storage::Local(self.program.variable(&name));
-                self.bind(&name, Binding::new(storage, Existence::Absent, usage));
+                continue;
             }
+            let outer = self.candidates(&name);
+            if usage.declarations == 0 && (outer.is_certain || self.is_defined(&name)) {
+                continue;
+            }
+            let mut binding = Binding::new(Storage::Local(self.program.variable(&name)), Existence::Absent, usage);
+            if outer.bindings.len() > MAX_CANDIDATES {
+                let error =
+                    Diagnostic::error(at.0, format!("`{name}` may be a variable of more than {MAX_CANDIDATES} scopes"));
+                self.report(error.hint("declare it with `var` in one of them"));
+                binding.existence = Existence::Present;
+            }
+            self.bind(&name, binding);
         }
     }
 
