@@ -124,6 +124,7 @@ fn blob_splice(blob: Handle<Blob>, start: usize, end: usize, source: Handle<Blob
     let inserted = source.bytes().clone();
     let kept = blob.bytes().len() - range.len();
     check_length(kept + inserted.len())?;
+    blob.grew_by(inserted.len().saturating_sub(range.len()));
     blob.bytes_mut().splice(range, inserted);
     Ok(())
 }
@@ -133,6 +134,7 @@ fn blob_resize(blob: Handle<Blob>, length: usize) -> Result<()> {
     let mut resized = room_for(length)?;
     resized.extend(blob.bytes().iter().take(length));
     resized.resize(length, 0);
+    blob.grew_by(length);
     blob.0.replace(resized);
     Ok(())
 }

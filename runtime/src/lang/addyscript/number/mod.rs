@@ -3,6 +3,7 @@
 
 mod complex;
 mod decimal;
+mod fraction;
 mod parse;
 mod rational;
 
