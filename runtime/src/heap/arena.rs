@@ -14,8 +14,6 @@ use crate::error::out_of_memory;
 const BASES: [usize; 3] = [16 << 30, 128 << 30, 32 << 40];
 /// The arena grows by multiples of this many blocks.
 const GROWTH: usize = 128;
-/// Beyond this many blocks the arena asks for huge pages, and checks that the machine has the memory.
-const BIG_HEAP: usize = 512;
 
 pub struct Arena {
     pub base: usize,
@@ -79,11 +77,14 @@ impl Arena {
         if end == 0 {
             self.base = BASES.into_iter().find(|&base| pages::map_at(base, size)).unwrap_or_else(|| out_of_memory());
         }
-        let too_big = end + added > BIG_HEAP && (end + added) * BLOCK_SIZE > pages::usable_memory();
-        if too_big || (end > 0 && !pages::map_at(self.address(end), size)) {
+        let total = (end + added) * BLOCK_SIZE;
+        if (total > pages::PLENTIFUL && total > pages::usable_memory())
+            || (end > 0 && !pages::map_at(self.address(end), size))
+        {
             out_of_memory();
         }
-        if end + added > BIG_HEAP {
+        // A short program would spend longer on clearing a huge page than on all else.
+        if end > 0 {
             pages::prefer_huge(self.address(end), size);
         }
         self.blocks.resize(end + added, Block::FREE);

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use super::block::{BLOCK_SIZE, CLASS_COUNT, NO_BLOCK, Use, size_class};
-use super::{EMPTY_RUN, Heap, SMALLEST_BUDGET, Tracer, heap};
+use super::{EMPTY_RUN, Heap, SMALLEST_BUDGET, Tracer, heap, pages};
 use crate::boundary;
 use crate::value::{Value, foreign};
 
@@ -94,6 +94,15 @@ pub fn release_all() {
     }
 }
 
+/// The bytes to allocate after a collection that did `work`. A small heap can afford to grow by more than a large one.
+fn budget_after(work: usize) -> usize {
+    let wanted = (3 * work).min(work + work / 2 + (2 << 20)).max(SMALLEST_BUDGET);
+    if wanted < pages::PLENTIFUL {
+        return wanted;
+    }
+    wanted.min(pages::usable_memory().saturating_sub(work) / 2).max(work / 8)
+}
+
 impl Heap {
     fn collect(&mut self) {
         self.return_runs();
@@ -114,14 +123,14 @@ impl Heap {
         self.live = self.keep_marked() + outside;
         let work = FIXED_WORK + self.live.max(self.arena.blocks.len() * WORK_PER_BLOCK);
         self.budget = match &mut self.stress_work {
-            None => SMALLEST_BUDGET.max(work),
+            None => budget_after(work),
             Some(total) => {
                 *total += work;
                 work / 16 * (*total / STRESS_WORK_LIMIT).pow(2).min(16)
             }
         };
         // Giving pages back and faulting them in again is slow, so keep what the next two cycles could use.
-        self.arena.gather_free((2 * self.budget).max(4 * SMALLEST_BUDGET) / BLOCK_SIZE);
+        self.arena.gather_free((2 * self.budget).max(pages::PLENTIFUL) / BLOCK_SIZE);
         (self.allocated, self.is_due) = (0, false);
     }
 

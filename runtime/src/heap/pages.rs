@@ -8,6 +8,8 @@ use crate::error::out_of_memory;
 
 /// Every address and size given to the system is a multiple of this, so the machine's page size does not matter.
 pub const LARGEST_PAGE: usize = 64 << 10;
+/// A heap of this size is taken to fit any machine. A larger one checks what it may use.
+pub const PLENTIFUL: usize = 8 << 20;
 
 fn map_near(address: usize, size: usize, flags: c_int) -> Option<usize> {
     // SAFETY: without MAP_FIXED the call replaces no mapping.
@@ -53,15 +55,17 @@ pub fn prefer_huge(start: usize, size: usize) {
 pub fn usable_memory() -> usize {
     static BYTES: OnceLock<usize> = OnceLock::new();
     *BYTES.get_or_init(|| {
-        // SAFETY: `sysinfo` is plain data, which the call fills in.
-        let installed = unsafe {
-            let mut facts: libc::sysinfo = std::mem::zeroed();
-            (libc::sysinfo(&mut facts) == 0)
-                .then(|| (facts.totalram + facts.totalswap) as usize * facts.mem_unit as usize)
+        // SAFETY: both records are plain data, which the calls fill in.
+        let (installed, address_space) = unsafe {
+            let (mut facts, mut limit): (libc::sysinfo, libc::rlimit) = std::mem::zeroed();
+            let (has_facts, has_limit) =
+                (libc::sysinfo(&mut facts) == 0, libc::getrlimit(libc::RLIMIT_AS, &mut limit) == 0);
+            let installed = (facts.totalram + facts.totalswap) as usize * facts.mem_unit as usize;
+            (has_facts.then_some(installed), has_limit.then_some(limit.rlim_cur as usize))
         };
-        let container =
-            std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok().and_then(|text| text.trim().parse().ok());
-        installed.into_iter().chain(container).min().unwrap_or(usize::MAX) / 8 * 7
+        let container = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok();
+        let container = container.and_then(|text| text.trim().parse().ok());
+        [installed, address_space, container].into_iter().flatten().min().unwrap_or(usize::MAX) / 8 * 7
     })
 }
 
