@@ -46,7 +46,16 @@ impl Lowering<'_> {
     pub(super) fn place_in(&mut self, owner: Expr, expr: &ast::Expr) -> Place {
         match &expr.kind {
             ExprKind::Member { name, .. } => Place::Member(owner, self.member_ref(&name.name)),
-            ExprKind::Item { index, .. } => Place::Item(owner, self.expression(index)),
+            ExprKind::Item { index, .. } => match &index.kind {
+                // A list truncates its index, so `items[n / 2]` needs no rational.
+                ExprKind::Binary(Binary::Divide, dividend, divisor) => {
+                    let (at, variable) = (At(index.span), self.program.variable("owner"));
+                    let operands = [at.get(variable), self.expression(dividend), self.expression(divisor)];
+                    let index = self.call_library(at, "_index_quotient", operands);
+                    Place::Item(at.block([at.declare(variable, owner), at.get(variable)]), index)
+                }
+                _ => Place::Item(owner, self.expression(index)),
+            },
             ExprKind::Slice { low, high, .. } => {
                 let [low, high] = [low, high]
                     .map(|bound| bound.as_ref().map_or(At(expr.span).null(), |bound| self.expression(bound)));

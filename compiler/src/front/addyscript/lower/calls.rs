@@ -234,7 +234,15 @@ impl Lowering<'_> {
             Callee::Member(receiver, name) if passed.named.is_empty() => {
                 return at.invoke(receiver, self.member_ref(&name), self.positional(at, passed));
             }
-            Callee::Member(receiver, name) => at.get_member(receiver, self.member_ref(&name)),
+            Callee::Member(receiver, name) if passed.has_spread() => at.get_member(receiver, self.member_ref(&name)),
+            Callee::Member(receiver, member) => {
+                let (positional, (names, values)): (_, (_, Vec<_>)) =
+                    (passed.positional.len(), passed.named.into_iter().unzip());
+                let values: Vec<Expr> =
+                    passed.positional.into_iter().map(|element| element.value).chain(values).collect();
+                let adapter = self.derived(Derived::NamedCall { member, positional, names });
+                return at.invoke(receiver, adapter, vec![at.primitive(Primitive::NewTuple, values)]);
+            }
         };
         if passed.named.is_empty() {
             return at.call_value(callee, self.positional(at, passed));
@@ -295,7 +303,12 @@ impl Lowering<'_> {
     }
 
     /// Gives the position of each named argument, or says why the call cannot succeed.
-    fn check_arguments(&self, at: At, signature: &ast::Function, passed: &Passed) -> Result<Vec<usize>, Diagnostic> {
+    pub(super) fn check_arguments(
+        &self,
+        at: At,
+        signature: &ast::Function,
+        passed: &Passed,
+    ) -> Result<Vec<usize>, Diagnostic> {
         let (function, parameters) = (&signature.name.name, &signature.parameters);
         let count = passed.positional.iter().filter(|element| !element.spread).count();
         let mut positions = Vec::new();

@@ -2,13 +2,15 @@
 //! compiler derives from a class's declaration.
 
 use std::borrow::Cow;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::super::ast::{CONSTRUCTOR, HIDDEN, INDEXER, MemberKind, Name};
+use super::super::ast::{CONSTRUCTOR, HIDDEN, INDEXER, Identifier, Member, MemberKind, Name};
 use super::super::parser::backing_field;
-use super::calls::Passed;
+use super::calls::{Callee, Passed};
 use super::classes::Slot;
+use super::functions::Role;
 use super::objects::Given;
 use super::{Lowering, after, is_unset, text};
 use crate::hir::{Access, At, ClassId, Expr, Kinds, MemberRef, Primitive, Symbol};
@@ -33,6 +35,8 @@ pub enum Derived {
     ReferenceMask(Name),
     /// `(values)` gives a copy of a record in which these fields have the values of a tuple.
     With(Vec<Name>),
+    /// `(arguments)` calls the member with a tuple's items, of which the last are named.
+    NamedCall { member: Name, positional: usize, names: Vec<Identifier> },
 }
 
 #[derive(Default)]
@@ -54,7 +58,7 @@ impl Derived {
     /// A member that a class must have for this to concern it, the root class aside.
     fn subject(&self) -> Option<&Name> {
         match self {
-            Derived::Probe(name) | Derived::ReferenceMask(name) => Some(name),
+            Derived::Probe(name) | Derived::ReferenceMask(name) | Derived::NamedCall { member: name, .. } => Some(name),
             Derived::With(names) => names.first(),
             _ => None,
         }
@@ -71,26 +75,32 @@ impl Derived {
             Derived::Probe(name) => format!("#?{name}").into(),
             Derived::ReferenceMask(name) => format!("#&{name}").into(),
             Derived::With(names) => format!("#with {names:?}").into(),
+            Derived::NamedCall { member, positional, names } => format!("#{member}({positional}, {names:?})").into(),
         }
     }
 }
 
 impl Lowering<'_> {
     pub(super) fn member_ref(&mut self, name: &str) -> MemberRef {
-        let member = self.ask_for(name, Derived::NAMED.into_iter().find(|derived| derived.name() == name));
-        // A protected member belongs to the class that first declares it, so siblings may use each other's overrides.
-        let is_protected = |&class: &ClassId| {
-            self.layouts[class].members.get(name).is_some_and(|member| member.access == Access::Protected)
-        };
-        let origin = member.from.and_then(|class| self.lineage(class).filter(is_protected).last());
-        MemberRef { from: origin.or(member.from), ..member }
+        let derived = Derived::NAMED.into_iter().find(|derived| derived.name() == name);
+        MemberRef { name: self.ask_for(name, derived), from: self.viewpoint(name) }
     }
 
     pub(super) fn derived(&mut self, derived: Derived) -> MemberRef {
-        self.ask_for(&derived.name(), Some(derived))
+        let from = derived.subject().map_or(self.frame.class, |subject| self.viewpoint(subject));
+        MemberRef { name: self.ask_for(&derived.name(), Some(derived)), from }
     }
 
-    fn ask_for(&mut self, name: &str, derived: Option<Derived>) -> MemberRef {
+    /// The class on whose behalf the current code names a member. A protected one belongs to the class that first
+    /// declares it, so that siblings may use each other's overrides.
+    fn viewpoint(&self, name: &str) -> Option<ClassId> {
+        let is_protected = |&class: &ClassId| {
+            self.layouts[class].members.get(name).is_some_and(|member| member.access == Access::Protected)
+        };
+        self.frame.class.map(|class| self.lineage(class).filter(is_protected).last().unwrap_or(class))
+    }
+
+    fn ask_for(&mut self, name: &str, derived: Option<Derived>) -> Symbol {
         let name = self.program.symbol(name);
         if self.demand.known.insert(name) {
             self.demand.names.push(name);
@@ -99,7 +109,7 @@ impl Lowering<'_> {
                 self.demand.derived.push((name, derived));
             }
         }
-        MemberRef { name, from: self.frame.class }
+        name
     }
 
     /// Gives each class the members that have been asked for since it was last visited. Tells if there were any.
@@ -186,6 +196,9 @@ impl Lowering<'_> {
                     .derive_probe(class, symbol, name, |this, value| this.call_library(at, "_reference_mask", [value])),
             },
             Derived::With(names) => self.derive_with(class, symbol, names),
+            Derived::NamedCall { member, positional, names } => {
+                self.derive_named_call(class, symbol, member, *positional, names)
+            }
             _ => {}
         }
     }
@@ -236,8 +249,45 @@ impl Lowering<'_> {
             let value = this.with_held(at, value, |_, value| at.if_else(is_unset(at, value.clone()), at.null(), value));
             finish(this, value)
         });
-        let probe = self.program.symbols[symbol].clone();
-        self.member_entry(class, &probe).access = member.map_or(Access::Public, |member| member.access);
+        self.restrict(class, symbol, member);
+    }
+
+    /// A class that knows the method puts the named arguments in place at compile time. Any other asks the closure.
+    fn derive_named_call(
+        &mut self,
+        class: ClassId,
+        symbol: Symbol,
+        name: &Name,
+        positional: usize,
+        names: &[Identifier],
+    ) {
+        let (at, member) = (At(self.layouts[class].span), self.layouts[class].members.get(name).cloned());
+        if member.is_none() && self.own_slot(class, name).is_none() && self.program.classes[class].parent.is_some() {
+            return;
+        }
+        self.add_method(class, symbol, |this, receiver, [arguments]| {
+            let item = |index: usize| at.primitive(Primitive::Item, [arguments.clone(), at.int(index as i32)]);
+            let named = names.iter().cloned().zip((positional..).map(item)).collect();
+            let passed = Passed { named, ..Passed::each((0..positional).map(item)) };
+            let callee = match member.as_deref() {
+                Some(Member { kind: MemberKind::Method(function), modifiers, .. })
+                    if !modifiers.is_abstract
+                        && !modifiers.is_static
+                        && this.check_arguments(at, function, &passed).is_ok() =>
+                {
+                    this.known(function, Role::Method(class), Some(receiver))
+                }
+                _ => Callee::Value(at.get_member(receiver, MemberRef { from: Some(class), ..this.member_ref(name) })),
+            };
+            this.call_with(at, callee, passed)
+        });
+        self.restrict(class, symbol, member);
+    }
+
+    /// Makes a derived member as visible as the one that it stands for.
+    fn restrict(&mut self, class: ClassId, symbol: Symbol, original: Option<Rc<Member>>) {
+        let name = self.program.symbols[symbol].clone();
+        self.member_entry(class, &name).access = original.map_or(Access::Public, |original| original.access);
     }
 
     /// An object's slots in the order in which its fields came to be: declared ones, the class's before its parent's,

@@ -10,7 +10,7 @@ use super::Parser;
 use crate::hir::Access;
 use crate::source::Span;
 
-/// The private field behind an automatic property or an event.
+/// The private field behind an automatic property.
 pub fn backing_field(name: &str) -> String {
     format!("__{name}")
 }
@@ -101,12 +101,12 @@ impl Parser<'_> {
             true => ("static", format!("{}::", spell(class))),
             false => ("", "this.".to_owned()),
         };
-        let field = spell(&backing_field(&event.name.name));
+        let field = spell(&format!("__{}_handlers", event.name.name));
         let [add, remove, trigger] =
             ["add", "remove", "trigger"].map(|verb| spell(&format!("{verb}_{}", event.name.name)));
         let source = format!(
             "private {modifier} {field} = [];
-            {access} {modifier} function {add}(handler) {{ {owner}{field}.add(handler); }}
+            {access} {modifier} function {add}(handler) {{ if (handler not in {owner}{field}) {owner}{field}.add(handler); }}
             {access} {modifier} function {remove}(handler) {{ {owner}{field}.remove(handler); }}"
         );
         let mut members = self.implied(event.name.span, &source);
