@@ -51,13 +51,12 @@ pub fn finalize(address: usize) {
 }
 
 /// Once nothing else reaches `object`, the collector keeps it for `take_unreachable`.
-#[cfg(feature = "buzz")]
 pub fn watch(object: Value) {
     // SAFETY: the reference is gone at once.
     unsafe { heap() }.watched.push(object);
 }
 
-#[cfg(feature = "buzz")]
+/// One of the watched objects that a collection has found unreachable. It is watched no longer.
 pub fn take_unreachable() -> Option<Value> {
     // SAFETY: the reference is gone at once.
     unsafe { heap() }.unreachable.pop()

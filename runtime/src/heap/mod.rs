@@ -12,15 +12,13 @@ pub mod pages;
 #[cfg(test)]
 mod tests;
 
-use crate::value::Value;
 use braid_abi::layout::{FreeRun, Header, MAX_INLINE_SIZE};
 
 use crate::boundary::{Global, state};
+use crate::value::Value;
 use arena::Arena;
 use block::{BLOCK_SIZE, CLASS_COUNT, INLINE_CLASSES, LARGEST_CELL, NO_BLOCK, Use, cell_size, size_class};
-pub use collect::{Root, collect_garbage, finalize, heap_size, release_all};
-#[cfg(feature = "buzz")]
-pub use collect::{take_unreachable, watch};
+pub use collect::{Root, collect_garbage, finalize, heap_size, release_all, take_unreachable, watch};
 pub use mark::Tracer;
 use pages::Mapping;
 

@@ -79,8 +79,10 @@ impl Fiber {
         unsafe { Fiber::at_address(Value::from(data).bits() as usize) }
     }
 
+    #[inline(always)]
     fn data(self) -> Handle<FiberData> {
-        Value::from(self).cast().expect("only `Fiber::new` makes the kind")
+        // SAFETY: only `Fiber::new` makes an object of this kind.
+        unsafe { Handle::of(self.0) }
     }
 
     pub fn current() -> Option<Fiber> {

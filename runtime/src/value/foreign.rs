@@ -86,8 +86,16 @@ impl<T: Foreign> Handle<T> {
             let place = (object.add(1) as usize).next_multiple_of(align_of::<T>()) as *mut T;
             place.write(value);
             (&raw mut (*object).value).write(place);
-            Handle { object: NonNull::new_unchecked(object), value: NonNull::new_unchecked(place) }
+            Handle::of(NonNull::new_unchecked(object))
         }
+    }
+
+    /// # Safety
+    /// `object` must hold a `T`.
+    #[inline(always)]
+    pub(super) unsafe fn of(object: NonNull<ForeignObject>) -> Handle<T> {
+        // SAFETY: the caller's promise.
+        Handle { object, value: unsafe { NonNull::new_unchecked(object.as_ref().value.cast()) } }
     }
 
     /// Reports that the value has come to own `bytes` more outside the heap.
