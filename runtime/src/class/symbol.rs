@@ -63,7 +63,8 @@ impl Symbol {
 
     /// The name in the program's table, or "" for a symbol that is not from there.
     pub(crate) fn name(self) -> &'static str {
-        let bytes = slice(&program().names).get(self.0 as usize).map(slice);
-        bytes.and_then(|bytes| str::from_utf8(bytes).ok()).unwrap_or("")
+        let bytes = slice(&program().names).get(self.0 as usize).map_or(&[][..], slice);
+        // SAFETY: the compiler writes names as UTF-8.
+        unsafe { str::from_utf8_unchecked(bytes) }
     }
 }

@@ -8,7 +8,7 @@ use braid_abi::kind::FIRST_CLASS;
 use braid_abi::layout::{ClosureObject, GeneratorObject, Header, TupleObject};
 
 use super::arena::Arena;
-use super::block::Use;
+use super::block::{BLOCK_SIZE, Use};
 use super::private;
 use crate::value::{self, Value};
 
@@ -50,8 +50,10 @@ impl<'a> Tracer<'a> {
 
     #[inline(always)]
     pub fn visit_all(&mut self, values: &[Value]) {
+        // With the bounds in registers, a list of numbers is passed over at the speed of memory.
+        let (base, size) = (self.arena.base as u64, (self.arena.blocks.len() * BLOCK_SIZE) as u64);
         // Last to first, so that objects come off the stack in the order they were most likely allocated in.
-        for &value in values.iter().rev() {
+        for &value in values.iter().rev().filter(|value| value.bits().wrapping_sub(base) < size) {
             self.visit(value);
         }
     }
