@@ -183,7 +183,7 @@ impl Checker<'_> {
     }
 
     fn uninferable(&mut self, name: &Name, used_at: Span) -> Type {
-        let reason = if self.depth >= super::MAX_NESTING { "too long a chain of others" } else { "itself" };
+        let reason = if self.depth >= super::MAX_DEPTH { "too long a chain of others" } else { "itself" };
         let error =
             Diagnostic::error(used_at, format!("the type of `{name}` cannot be inferred: it depends on {reason}"));
         self.fail(error.related(name.span, "write its type here")).ty

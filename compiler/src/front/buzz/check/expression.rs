@@ -19,8 +19,16 @@ impl Checker<'_> {
 
     /// `hint` is the type that the context wants, from which `.case`, `.{ ... }` and `[]` take theirs.
     pub(super) fn expression(&mut self, syntax: &ast::Expr, hint: Option<Type>) -> Expr {
+        let checked = self.deeper(1, |checker| checker.expression_of_kind(syntax, hint));
+        if self.types.size(checked.ty) > MAX_TYPE_SIZE {
+            return self.error(syntax.span, format!("the type of this value has more than {MAX_TYPE_SIZE} parts"));
+        }
+        checked
+    }
+
+    fn expression_of_kind(&mut self, syntax: &ast::Expr, hint: Option<Type>) -> Expr {
         let span = syntax.span;
-        let checked = match &syntax.kind {
+        match &syntax.kind {
             ExprKind::Literal(literal) => Expr::literal(literal.clone(), span),
             ExprKind::Pattern(source) => self.pattern(source, span),
             ExprKind::Interpolation(parts) => self.interpolation(parts, span),
@@ -61,11 +69,7 @@ impl Checker<'_> {
             ExprKind::If(condition, then, otherwise) => self.inline_if(condition, then, otherwise, hint, span),
             ExprKind::Match(syntax) => self.match_expression(syntax, hint, span),
             ExprKind::From(block) => self.block_expression(block, hint, span),
-        };
-        if self.types.size(checked.ty) > MAX_TYPE_SIZE {
-            return self.error(span, format!("the type of this value has more than {MAX_TYPE_SIZE} parts"));
         }
-        checked
     }
 
     fn path(&mut self, path: &ast::Path) -> Expr {

@@ -17,19 +17,25 @@ mod member;
 mod names;
 mod operator;
 mod statement;
+#[cfg(test)]
+mod tests;
 mod validate;
 mod written;
 
 use cranelift_entity::PrimaryMap;
 
-use self::declarations::{Enum, Function, Lazy, Module, Object, Protocol};
-pub use self::declarations::{Global, Item, Member};
+use self::declarations::{Enum, Function, Global, Lazy, Module, Object, Protocol};
+pub use self::declarations::{Item, Member};
 use super::ast::{self, Text};
 use super::modules::Modules;
 use super::typed::*;
 use super::types::{Type, Types};
-use crate::front::syntax::{MAX_NESTING, Scopes};
+use crate::front::syntax::{MAX_CHAIN, Scopes};
 use crate::source::{Diagnostic, Diagnostics, Span};
+
+/// The depth past which no further declaration is started, and what one counts for in nested expressions.
+const MAX_DEPTH: usize = MAX_CHAIN * 3 / 2;
+const DEPTH_OF_DECLARATION: usize = 8;
 
 /// Checks a program, and gives what lowering needs unless it has errors.
 pub fn check(modules: Modules, diagnostics: &mut Diagnostics) -> Option<Checker<'_>> {
@@ -64,7 +70,7 @@ pub struct Checker<'a> {
     pub reads_tags: bool,
     /// Functions that are named somewhere and may not have been checked yet.
     pending: Vec<FunctionId>,
-    /// How many declarations are waiting for one another.
+    /// How deep the checker's recursion is, through all the declarations that are waiting for one another.
     depth: usize,
     context: Context,
 }
@@ -195,19 +201,24 @@ impl<'a> Checker<'a> {
         part: impl Fn(&mut Self) -> &mut Lazy<T>,
         compute: impl FnOnce(&mut Self) -> T,
     ) -> Option<T> {
-        let is_too_deep = self.depth >= MAX_NESTING;
+        let is_too_deep = self.depth >= MAX_DEPTH;
         match part(self) {
             Lazy::Done(known) => return Some(known.clone()),
             waiting @ Lazy::Waiting if !is_too_deep => *waiting = Lazy::Started,
             _ => return None,
         }
         let outer = std::mem::replace(&mut self.context, Context::new(module, generics));
-        self.depth += 1;
-        let computed = compute(self);
-        self.depth -= 1;
+        let computed = self.deeper(DEPTH_OF_DECLARATION, compute);
         self.context = outer;
         *part(self) = Lazy::Done(computed.clone());
         Some(computed)
+    }
+
+    fn deeper<T>(&mut self, levels: usize, inner: impl FnOnce(&mut Self) -> T) -> T {
+        self.depth += levels;
+        let result = inner(self);
+        self.depth -= levels;
+        result
     }
 
     pub fn is_library(&self, module: ModuleId) -> bool {

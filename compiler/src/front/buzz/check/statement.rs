@@ -13,6 +13,10 @@ impl Checker<'_> {
     }
 
     pub(super) fn statement(&mut self, syntax: &ast::Statement) -> Expr {
+        self.deeper(1, |checker| checker.statement_of_kind(syntax))
+    }
+
+    fn statement_of_kind(&mut self, syntax: &ast::Statement) -> Expr {
         let span = syntax.span;
         let kind = match &syntax.kind {
             StatementKind::Expression(value) => return self.expression_statement(value),
@@ -115,8 +119,7 @@ impl Checker<'_> {
             ast::LoopHeader::For { variables, condition, steps } => {
                 for variable in variables {
                     let (ty, value) = self.initial_value(variable);
-                    let local = self.declare_local(&variable.name, ty);
-                    self.locals[local].is_assignable = true;
+                    let local = self.loop_variable(&variable.name, ty);
                     statements.push(Expr::new(Kind::Let(local, value.into()), Type::VOID, variable.name.span));
                 }
                 let condition = self.expect(condition, Type::BOOL);
@@ -154,7 +157,7 @@ impl Checker<'_> {
         if let Some(Item::Enum(id)) = self.named_item(iterable) {
             let ty = self.types.intern(Shape::Enum(id));
             self.loop_key(key, None);
-            return LoopHeader::EachCase(id, self.declare_local(value, ty));
+            return LoopHeader::EachCase(id, self.loop_variable(value, ty));
         }
         let iterable = self.expression(iterable, None);
         let (key_type, value_type) = match (iterable.ty, self.types.bare_shape(iterable.ty)) {
@@ -167,14 +170,20 @@ impl Checker<'_> {
                 (Some(Type::ERROR), self.misuse(iterable.span, ty, |ty| format!("cannot iterate over `{ty}`")).ty)
             }
         };
-        LoopHeader::Each { key: self.loop_key(key, key_type), value: self.declare_local(value, value_type), iterable }
+        LoopHeader::Each { key: self.loop_key(key, key_type), value: self.loop_variable(value, value_type), iterable }
     }
 
     fn loop_key(&mut self, key: Option<&Name>, ty: Option<Type>) -> Option<LocalId> {
         let key = key.filter(|key| !key.is_discard())?;
         let ty =
             ty.unwrap_or_else(|| self.error(key.span, "only lists, maps and strings have keys to iterate over").ty);
-        Some(self.declare_local(key, ty))
+        Some(self.loop_variable(key, ty))
+    }
+
+    fn loop_variable(&mut self, name: &Name, ty: Type) -> LocalId {
+        let local = self.declare_local(name, ty);
+        self.locals[local].is_assignable = true;
+        local
     }
 
     fn loop_jump(&mut self, label: Option<&Name>, is_break: bool, span: Span) -> Kind {
