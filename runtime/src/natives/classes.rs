@@ -85,6 +85,11 @@ fn extra_remove(instance: Instance, name: Str) -> Result<bool> {
     Ok(instance.extras().map_or(Ok(None), |extras| extras.remove(name))?.is_some())
 }
 
+#[native(plain)]
+fn has_extras(instance: Instance) -> bool {
+    instance.extras().is_some()
+}
+
 #[native(plain, items = STRING)]
 fn extra_names(instance: Instance) -> List {
     instance.extras().into_iter().flat_map(Map::iter).map(|(name, _)| name).collect()

@@ -442,6 +442,12 @@ impl Arguments {
 }
 
 impl Expr {
+    /// The owner and the name, if this is `owner.name = ...`.
+    pub fn assigned_member(&self) -> Option<(&Expr, &Name)> {
+        let ExprKind::Assign { operator: None, target, .. } = &self.kind else { return None };
+        if let ExprKind::Member { owner, name, .. } = &target.kind { Some((owner, &name.name)) } else { None }
+    }
+
     /// Whether it names one place that can be both read and assigned.
     pub fn is_place(&self) -> bool {
         use ExprKind::*;

@@ -43,7 +43,12 @@ pub struct Survey {
     pub closure_references: u32,
     /// How many classes declare a property of each name.
     pub property_counts: FxHashMap<Name, usize>,
+    /// The first members that are assigned through variables of each name.
+    pub assigned_members: FxHashMap<Name, Vec<Name>>,
 }
+
+/// The most slots that a class has for fields that its instances may never get.
+pub const MAX_LATE_FIELDS: usize = 16;
 
 struct Loader<'a> {
     compilation: &'a mut Compilation,
@@ -94,6 +99,7 @@ impl Loader<'_> {
                     return arguments.values().for_each(|argument| self.visit(Node::Expr(argument)));
                 }
                 ExprKind::Function(function) => self.survey.closure_references |= function.reference_mask(),
+                ExprKind::Assign { .. } => self.note_assignment(expr),
                 _ => self.used_as_values.extend(used_name(expr).cloned()),
             },
             Node::Function(_) => {}
@@ -111,6 +117,15 @@ impl Loader<'_> {
             }
             StmtKind::Try(parts) => self.survey.has_catch |= parts.catch.is_some() || parts.finally.is_some(),
             _ => {}
+        }
+    }
+
+    fn note_assignment(&mut self, assignment: &ast::Expr) {
+        if let Some((ast::Expr { kind: ExprKind::Name(variable), .. }, member)) = assignment.assigned_member() {
+            let members = self.survey.assigned_members.entry(variable.clone()).or_default();
+            if members.len() < MAX_LATE_FIELDS && !members.contains(member) {
+                members.push(member.clone());
+            }
         }
     }
 

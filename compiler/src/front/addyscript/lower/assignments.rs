@@ -141,7 +141,10 @@ impl Lowering<'_> {
             self.assign_each(targets, values.clone(), &mut steps);
             return after(at, steps, at.primitive(Primitive::NewTuple, values));
         }
-        let value = self.expression(value);
+        let value = match &target.kind {
+            ExprKind::Name(name) => self.value_for(name, value),
+            _ => self.expression(value),
+        };
         Expr { span: at.0, ..self.assign(target, value) }
     }
 

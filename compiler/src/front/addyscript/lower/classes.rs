@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::super::ast::{self, CONSTRUCTOR, ExprKind, INDEXER, Literal, MemberKind, Name, StmtKind};
+use super::super::ast::{self, CONSTRUCTOR, ExprKind, INDEXER, Literal, MemberKind, Name};
 use super::super::library::spell_kinds;
 use super::super::modules::Definition;
 use super::super::parser::backing_field;
-use super::super::walk::Node;
+
 use super::Lowering;
 use super::functions::Role;
 use super::members::StaticPlace;
@@ -47,8 +47,22 @@ pub struct Layout {
 pub struct Slot {
     pub name: Name,
     pub index: u32,
-    /// `None` for a field that an object literal or a constructor adds without declaring it.
-    pub field: Option<Rc<ast::Member>>,
+    pub origin: Origin,
+}
+
+#[derive(Clone)]
+pub enum Origin {
+    Declared(Rc<ast::Member>),
+    /// An object literal or a constructor adds the field.
+    Constructed,
+    /// Other code may add it.
+    Late,
+}
+
+impl Slot {
+    pub fn field(&self) -> Option<&ast::Member> {
+        if let Origin::Declared(field) = &self.origin { Some(field) } else { None }
+    }
 }
 
 impl Lowering<'_> {
@@ -105,14 +119,14 @@ impl Lowering<'_> {
             declaration.members.iter().map(|member| (member.name.name.clone(), member.clone())).collect();
         for member in &declaration.members {
             if matches!(member.kind, MemberKind::Field(_)) && !member.modifiers.is_static {
-                self.add_slot(class, &member.name.name, Some(member.clone()));
+                self.add_slot(class, &member.name.name, Origin::Declared(member.clone()));
             }
         }
         if is_library {
             self.program.classes[class].represents = represented_kinds(declaration);
         } else {
             self.check_inheritance(class, declaration);
-            self.foresee_fields(class);
+            self.foresee_fields(class, declaration);
             declaration.members.iter().for_each(|member| self.install(class, member));
         }
         let has_own_keys = ["equals", "hashCode"].iter().any(|&name| self.layouts[class].members.contains_key(name));
@@ -200,44 +214,21 @@ impl Lowering<'_> {
     }
 
     /// Adds a field. If an ancestor has a slot of that name, the two are one.
-    pub(super) fn add_slot(&mut self, class: ClassId, name: &Name, field: Option<Rc<ast::Member>>) {
+    pub(super) fn add_slot(&mut self, class: ClassId, name: &Name, origin: Origin) -> Slot {
         let inherited = self.find_slot(class, name).map(|slot| slot.index);
         let index = inherited.unwrap_or(self.program.classes[class].slot_count);
         self.program.classes[class].slot_count += u32::from(inherited.is_none());
         let member = self.member_entry(class, name);
         member.slot = Some(index);
-        if let Some(field) = &field {
+        if let Origin::Declared(field) = &origin {
             (member.access, member.write_access, member.writable) =
                 (field.access, field.access, !field.modifiers.is_final);
         }
         let layout = &mut self.layouts[class];
         layout.slot_positions.insert(name.clone(), layout.slots.len());
-        layout.slots.push(Slot { name: name.clone(), index, field });
-    }
-
-    /// Gives a slot to each undeclared field that the constructor assigns, which is faster than adding it by name.
-    fn foresee_fields(&mut self, class: ClassId) {
-        fn visit<'n>(node: Node<'n>, names: &mut Vec<&'n Name>) {
-            match node {
-                Node::Stmt(ast::Stmt { kind: StmtKind::Class(_) | StmtKind::Function(_), .. }) => return,
-                _ => node.for_each_child(&mut |child| visit(child, names)),
-            }
-            if let Node::Expr(ast::Expr { kind: ExprKind::Assign { operator: None, target, .. }, .. }) = node
-                && let ExprKind::Member { owner, name, .. } = &target.kind
-                && matches!(owner.kind, ExprKind::This)
-            {
-                names.push(&name.name);
-            }
-        }
-        let Some(constructor) = self.layouts[class].members.get(CONSTRUCTOR).cloned() else { return };
-        let MemberKind::Method(function) = &constructor.kind else { return };
-        let (mut names, mut seen) = (Vec::new(), FxHashSet::default());
-        visit(Node::Function(function), &mut names);
-        for name in names.into_iter().filter(|&name| seen.insert(name)) {
-            if self.find_member(class, name).is_none() && self.find_slot(class, name).is_none() {
-                self.add_slot(class, name, None);
-            }
-        }
+        let slot = Slot { name: name.clone(), index, origin };
+        layout.slots.push(slot.clone());
+        slot
     }
 
     pub(super) fn member_entry(&mut self, class: ClassId, name: &str) -> &mut hir::Member {

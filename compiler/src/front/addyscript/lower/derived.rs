@@ -13,7 +13,7 @@ use super::classes::Slot;
 use super::functions::Role;
 use super::objects::Given;
 use super::{Lowering, after, is_unset, text};
-use crate::hir::{Access, At, ClassId, Expr, Kinds, MemberRef, Primitive, Symbol};
+use crate::hir::{Access, At, ClassId, Expr, MemberRef, Primitive, Symbol};
 
 #[derive(Clone)]
 pub enum Derived {
@@ -147,8 +147,10 @@ impl Lowering<'_> {
         if seen == count || self.program.classes[class].parent.is_none() {
             return (seen..count).collect();
         }
-        let names =
-            layout.members.keys().chain(layout.slots.iter().filter(|slot| slot.field.is_none()).map(|slot| &slot.name));
+        let names = layout
+            .members
+            .keys()
+            .chain(layout.slots.iter().filter(|slot| slot.field().is_none()).map(|slot| &slot.name));
         let subjects = names.cloned().map(Some).chain([None]);
         let mut indices: Vec<usize> = subjects
             .filter_map(|subject| self.demand.by_subject.get(&subject))
@@ -239,14 +241,17 @@ impl Lowering<'_> {
             !matches!(member.kind, MemberKind::Property { reader: None, .. } | MemberKind::Event(_))
         });
         self.add_getter(class, symbol, |this, receiver| {
-            let value = match slot {
-                Some(slot) => at.primitive(Primitive::Slot(class, slot), [receiver]),
+            let mut extra = || this.call_library(at, "_extra_field", [receiver.clone(), text(at, name)]);
+            let sources = match slot {
+                Some(slot) if member.is_some() => vec![at.primitive(Primitive::Slot(class, slot), [receiver])],
+                Some(slot) => vec![extra(), at.primitive(Primitive::Slot(class, slot), [receiver])],
                 None if is_readable => {
-                    at.get_member(receiver, MemberRef { from: Some(class), ..this.member_ref(name) })
+                    vec![at.get_member(receiver, MemberRef { from: Some(class), ..this.member_ref(name) })]
                 }
-                None => this.call_library(at, "_extra_field", [receiver, text(at, name)]),
+                None => vec![extra()],
             };
-            let value = this.with_held(at, value, |_, value| at.if_else(is_unset(at, value.clone()), at.null(), value));
+            let value =
+                sources.into_iter().fold(at.null(), |otherwise, source| this.unless_unset(at, source, otherwise));
             finish(this, value)
         });
         self.restrict(class, symbol, member);
@@ -290,21 +295,10 @@ impl Lowering<'_> {
         self.member_entry(class, &name).access = original.map_or(Access::Public, |original| original.access);
     }
 
-    /// An object's slots in the order in which its fields came to be: declared ones, the class's before its parent's,
-    /// and then those that the constructors add, the parent's first.
-    fn slots_in_order(&self, class: ClassId) -> Vec<Slot> {
-        let lineage: Vec<ClassId> = self.lineage(class).collect();
-        let slots = |&holder: &ClassId| &self.layouts[holder].slots;
-        let declared = lineage.iter().flat_map(slots).filter(|slot| slot.field.is_some());
-        let added = lineage.iter().rev().flat_map(slots).filter(|slot| slot.field.is_none());
-        let mut seen = FxHashSet::default();
-        declared.chain(added).filter(|slot| seen.insert(slot.index)).cloned().collect()
-    }
-
     /// A list of the values of the slots that are set; or of the public ones, each after its name.
     fn list_slots(&mut self, at: At, class: ClassId, receiver: Expr, with_names: bool) -> Expr {
         let is_public = |slot: &Slot| {
-            !slot.name.starts_with(HIDDEN) && slot.field.as_ref().is_none_or(|field| field.access == Access::Public)
+            !slot.name.starts_with(HIDDEN) && slot.field().is_none_or(|field| field.access == Access::Public)
         };
         self.with_held(at, at.primitive(Primitive::NewList, []), |this, list| {
             let mut steps = Vec::new();
@@ -321,11 +315,7 @@ impl Lowering<'_> {
     fn copy_slots(&mut self, at: At, class: ClassId, receiver: Expr, copy: Expr) -> Expr {
         let values = (0..self.program.classes[class].slot_count).map(|slot| {
             self.with_held(at, at.primitive(Primitive::Slot(class, slot), [receiver.clone()]), |_, value| {
-                at.if_else(
-                    at.is_kind(value.clone(), Kinds::UNDEFINED),
-                    value.clone(),
-                    at.call_value(copy.clone(), vec![value]),
-                )
+                at.if_else(is_unset(at, value.clone()), value.clone(), at.call_value(copy.clone(), vec![value]))
             })
         });
         at.primitive(Primitive::New(class), values.collect::<Vec<_>>())

@@ -38,7 +38,7 @@ impl Lowering<'_> {
             }
             ExprKind::Call(callee, arguments) => self.call_expression(at, callee, arguments),
             ExprKind::New { class, arguments, fields } => self.new_expression(at, class, arguments, fields),
-            ExprKind::Object(fields) => self.object_literal(at, fields),
+            ExprKind::Object(fields) => self.object_literal(at, fields, Vec::new()),
             ExprKind::With(record, fields) => self.with_expression(at, record, fields),
             ExprKind::Tuple(items) if items.iter().all(|item| !item.spread) => {
                 at.primitive(Primitive::NewTuple, self.expressions(items.iter().map(|item| &item.value)))

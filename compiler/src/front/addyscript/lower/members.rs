@@ -179,7 +179,7 @@ impl Lowering<'_> {
                 let field = at.get_global(self.static_field(&place));
                 let failure =
                     self.fail(at, &format!("`{}` is used before its class is defined", place.member.name.name));
-                self.with_held(at, field, |_, value| at.if_else(super::is_unset(at, value.clone()), failure, value))
+                self.unless_unset(at, field, failure)
             }
             MemberKind::Field(_) => at.get_global(self.static_field(&place)),
             MemberKind::Method(function) => {

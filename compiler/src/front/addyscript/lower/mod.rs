@@ -10,6 +10,7 @@ mod classes;
 mod definitions;
 mod derived;
 mod expressions;
+mod foresight;
 mod functions;
 mod introspection;
 mod jumps;
@@ -66,8 +67,8 @@ struct Lowering<'a> {
     static_fields: FxHashMap<*const ast::Member, GlobalId>,
     /// Parallel to `program.classes`.
     layouts: PrimaryMap<ClassId, Layout>,
-    /// The class of the object literals with each list of fields.
-    shapes: FxHashMap<Vec<Name>, ClassId>,
+    /// The class of the object literals with each list of fields and of late fields.
+    shapes: FxHashMap<[Vec<Name>; 2], ClassId>,
     demand: Demand,
     /// Where a function leaves the final value of its by-reference parameter at each position.
     reference_results: FxHashMap<usize, GlobalId>,
@@ -204,6 +205,10 @@ impl<'a> Lowering<'a> {
         let held = self.hold(value, &mut steps);
         let result = body(self, held);
         after(at, steps, result)
+    }
+
+    fn unless_unset(&mut self, at: At, value: Expr, otherwise: Expr) -> Expr {
+        self.with_held(at, value, |_, value| at.if_else(is_unset(at, value.clone()), otherwise, value))
     }
 
     /// Evaluates `value` the first time that it is needed, and never again.

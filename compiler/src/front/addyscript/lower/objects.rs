@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::super::ast::{self, CONSTRUCTOR, MemberKind, Name, Path, Setter};
 use super::super::token::TYPE_NAMES;
 use super::calls::{Callee, Passed};
+use super::classes::{Origin, Slot};
 use super::derived::Derived;
 use super::functions::Role;
 use super::members::is_literal;
@@ -125,12 +126,8 @@ impl Lowering<'_> {
     /// An instance whose fields have their initial values.
     fn allocate(&mut self, at: At, class: ClassId) -> Expr {
         let is_computed =
-            |field: &Rc<ast::Member>| matches!(&field.kind, MemberKind::Field(Some(value)) if !is_literal(value));
-        if !self
-            .lineage(class)
-            .flat_map(|holder| &self.layouts[holder].slots)
-            .flat_map(|slot| &slot.field)
-            .any(is_computed)
+            |field: &ast::Member| matches!(&field.kind, MemberKind::Field(Some(value)) if !is_literal(value));
+        if !self.lineage(class).flat_map(|holder| &self.layouts[holder].slots).filter_map(Slot::field).any(is_computed)
         {
             return self.initial_instance(at, class);
         }
@@ -148,7 +145,7 @@ impl Lowering<'_> {
         let (mut steps, mut values) = (Vec::new(), vec![None; self.program.classes[class].slot_count as usize]);
         for holder in self.lineage(class).collect::<Vec<_>>() {
             for slot in self.layouts[holder].slots.clone() {
-                let value = match slot.field.as_ref().map(|field| &field.kind) {
+                let value = match slot.field().map(|field| &field.kind) {
                     Some(MemberKind::Field(Some(value))) => self.detached_expression(value, Some(holder)),
                     Some(_) => at.null(),
                     None => continue,
@@ -161,16 +158,29 @@ impl Lowering<'_> {
         after(at, steps, at.primitive(Primitive::New(class), values))
     }
 
-    pub(super) fn object_literal(&mut self, at: At, fields: &[Setter]) -> Expr {
+    /// Lowers a value that is about to be stored in the variable `name`. If it is an object literal, it gets slots for
+    /// the fields that the program assigns through variables of that name.
+    pub(super) fn value_for(&mut self, name: &str, value: &ast::Expr) -> Expr {
+        let ast::ExprKind::Object(fields) = &value.kind else { return self.expression(value) };
+        let late = self.survey.assigned_members.get(name).cloned().unwrap_or_default();
+        self.object_literal(At(value.span), fields, late)
+    }
+
+    pub(super) fn object_literal(&mut self, at: At, fields: &[Setter], mut late: Vec<Name>) -> Expr {
         let names: Vec<Name> = fields.iter().map(|field| field.name.name.clone()).collect();
-        let class = self.shapes.get(&names).copied().unwrap_or_else(|| {
+        late.retain(|name| !names.contains(name));
+        let shape = [names, late];
+        let class = self.shapes.get(&shape).copied().unwrap_or_else(|| {
             let object = self.library_class("object");
             let class = self.new_class("object", at.0, object);
-            names.iter().for_each(|name| self.add_slot(class, name, None));
-            self.shapes.insert(names, class);
+            shape[0].iter().for_each(|name| _ = self.add_slot(class, name, Origin::Constructed));
+            self.add_late_fields(class, &shape[1]);
+            self.shapes.insert(shape, class);
             class
         });
-        at.primitive(Primitive::New(class), self.expressions(fields.iter().map(|field| &field.value)))
+        let mut values = self.expressions(fields.iter().map(|field| &field.value));
+        values.resize(self.program.classes[class].slot_count as usize, at.undefined());
+        at.primitive(Primitive::New(class), values)
     }
 
     pub(super) fn with_expression(&mut self, at: At, record: &ast::Expr, fields: &[Setter]) -> Expr {

@@ -36,7 +36,7 @@ impl Lowering<'_> {
             StmtKind::Class(class) => self.initialise_statics(class),
             StmtKind::Declare { variables, .. } => {
                 let declarations = variables.iter().map(|(name, value)| {
-                    let value = value.as_ref().map_or(at.undefined(), |value| self.expression(value));
+                    let value = value.as_ref().map_or(at.undefined(), |value| self.value_for(&name.name, value));
                     self.declare_name(At(name.span), &name.name, value)
                 });
                 at.block(declarations.collect::<Vec<_>>())

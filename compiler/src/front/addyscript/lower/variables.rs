@@ -63,7 +63,7 @@ impl Lowering<'_> {
         };
         for &id in candidates.bindings.iter().rev() {
             let value = self.load(at, id);
-            result = self.with_held(at, value, |_, value| at.if_else(is_unset(at, value.clone()), result, value));
+            result = self.unless_unset(at, value, result);
         }
         result
     }
