@@ -93,6 +93,17 @@ fn builds_are_byte_identical_whatever_the_folder() {
 }
 
 #[test]
+fn no_language_records_where_its_script_was() {
+    for language in LANGUAGES {
+        let folder = Folder::with(&format!("somewhere/{}", language.file()), language.program(&language.print("1")));
+        folder.output(&format!(
+            "braid build \"$PWD/somewhere/{0}\" -o far; cd somewhere; braid build {0} -o near; cmp near ../far",
+            language.file()
+        ));
+    }
+}
+
+#[test]
 fn a_copy_of_braid_needs_nothing_else() {
     let folder = Folder::with("hello.add", HELLO);
     folder.output("cp \"$BRAID\" copy");

@@ -16,6 +16,7 @@ fn usage_errors_exit_with_2_and_say_what_is_wrong() {
         ("build a.txt", "--lang"),
         ("build a.add --entry start", "--emit lib"),
         ("build a.add --emit lib --entry 1st", "C name"),
+        ("build a.add --emit lib --entry write", "the C library has that name"),
         ("build a.add -g --strip", "cannot be used with"),
         (&format!("build a.add --cpu native --target {FOREIGN}"), "--cpu native"),
         ("test a.add", "no `test` blocks"),

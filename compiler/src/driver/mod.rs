@@ -103,7 +103,7 @@ fn translate(
         verify,
         cpu_features: options.cpu_features.clone(),
         entry: options.entry.clone(),
-        debug_info: symbols == Symbols::NamesAndLines,
+        debug_info: symbols == Symbols::All,
     };
     let code = codegen::compile(&program, sources, &options, output)?;
     match linker {

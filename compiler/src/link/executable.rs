@@ -3,6 +3,8 @@
 use std::io;
 use std::thread::JoinHandle;
 
+use object::{Object, ObjectSymbol};
+
 use super::{Libraries, ScratchFile, Target};
 use crate::source::{Diagnostic, describe};
 
@@ -13,8 +15,10 @@ const MAX_THREADS: usize = 4;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Symbols {
     None,
-    Names,
-    NamesAndLines,
+    /// The names of the script's functions and of the natives that they call. The rest would add a tenth to the size.
+    Script,
+    /// Every name, and the script's debug information.
+    All,
 }
 
 /// A link that waits for its program. Meanwhile another thread lays out the libraries as files.
@@ -56,10 +60,12 @@ impl Linker {
         // now be the scratch files.
         let threads = format!("--threads={}", rayon::current_num_threads().min(MAX_THREADS));
         arguments.extend([&threads, "-z", "max-page-size=65536", "-z", "noexecstack"]);
+        let names = ScratchFile::new("names", &symbol_names(object)).map_err(failure)?;
+        let retain_names = format!("--retain-symbols-file={}", names.path().display());
         arguments.extend(match symbols {
             Symbols::None => Some("--strip-all"),
-            Symbols::Names => Some("--strip-debug"),
-            Symbols::NamesAndLines => None,
+            Symbols::Script => Some(retain_names.as_str()),
+            Symbols::All => None,
         });
         let files = inputs.start.iter().chain([&program]).chain(&inputs.archives).chain(&inputs.end);
         let paths: Vec<_> = [&output].into_iter().chain(files).map(|file| file.path().to_string_lossy()).collect();
@@ -67,8 +73,15 @@ impl Linker {
         arguments.extend(paths.iter().map(|path| &**path));
 
         run_wild(&arguments).map_err(|error| failure(io::Error::other(error.to_string())))?;
-        std::fs::read(output.path()).map_err(failure)
+        // Freeing the libraries' copies takes milliseconds.
+        rayon::join(|| std::fs::read(output.path()).map_err(failure), || drop(inputs)).0
     }
+}
+
+/// One a line.
+fn symbol_names(object: &[u8]) -> Vec<u8> {
+    let file = object::File::parse(object).expect("the code generator writes ELF");
+    file.symbols().flat_map(|symbol| symbol.name_bytes()).collect::<Vec<_>>().join(&b'\n')
 }
 
 fn run_wild(arguments: &[&str]) -> libwild::error::Result {

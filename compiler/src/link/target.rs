@@ -2,6 +2,7 @@
 
 use target_lexicon::Triple;
 
+use super::archive;
 use crate::source::Diagnostic;
 
 pub struct Target {
@@ -96,19 +97,24 @@ impl Target {
     }
 }
 
+impl Libraries {
+    /// Whether the runtime has a symbol of this name, or uses one from the C library.
+    pub fn defines(&self, name: &str) -> bool {
+        let members = [self.runtime, self.c_library].into_iter().flat_map(archive::members).flatten();
+        members.flat_map(archive::exports).flatten().any(|export| export == name.as_bytes())
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::{TARGETS, Target};
     use crate::hir::MathFunction;
-    use crate::link::archive;
 
     #[test]
     fn pruning_keeps_every_math_function() {
         for libraries in TARGETS.iter().flat_map(Target::libraries) {
-            let members = [libraries.runtime, libraries.c_library].map(|it| archive::members(it).unwrap()).concat();
-            let names: Vec<_> = members.iter().flat_map(|member| archive::exports(member).unwrap()).collect();
             for function in MathFunction::ALL {
-                assert!(names.contains(&function.name().as_bytes()), "add {function:?} to build/prune.rs");
+                assert!(libraries.defines(function.name()), "add {function:?} to build/prune.rs");
             }
         }
     }

@@ -22,6 +22,10 @@ pub fn build(arguments: &Build, reporter: &Reporter) -> Outcome {
             let message = "--entry needs `--emit lib` or `--emit obj`: an executable starts at `main`";
             return Err(reporter.usage_error(Diagnostic::general(message)));
         }
+        (Some(entry), _) if options.target.libraries().is_ok_and(|libraries| libraries.defines(entry)) => {
+            let message = format!("--entry cannot be `{entry}`: the runtime or the C library has that name");
+            return Err(reporter.usage_error(Diagnostic::general(message)));
+        }
         (Some(entry), _) => options.entry.clone_from(entry),
         (None, Emit::Lib) => options.entry = default_entry(file),
         (None, _) => {}
@@ -109,7 +113,7 @@ pub fn code_options(code: &Code, reporter: &Reporter) -> Outcome<driver::Options
         verify: std::env::var_os("BRAID_VERIFY").is_some_and(|value| !value.is_empty() && value != "0"),
         cpu_features: if code.cpu == Cpu::Native { driver::native_cpu_features() } else { Vec::new() },
         entry: "main".to_owned(),
-        symbols: if code.debug { Symbols::NamesAndLines } else { Symbols::Names },
+        symbols: if code.debug { Symbols::All } else { Symbols::Script },
     })
 }
 
