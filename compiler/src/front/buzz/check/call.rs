@@ -69,10 +69,10 @@ impl Checker<'_> {
 
     fn unify(&mut self, declared: Type, actual: Type, generics: &[GenericId], bound: &mut Bound) {
         match (self.types.bare_shape(declared), self.types.bare_shape(actual)) {
-            (Shape::Generic(generic), _) => {
-                if generics.contains(&generic) && bound.iter().all(|known| known.0 != generic) {
-                    bound.push((generic, actual));
-                }
+            (Shape::Generic(generic), _)
+                if generics.contains(&generic) && bound.iter().all(|known| known.0 != generic) =>
+            {
+                bound.push((generic, actual));
             }
             (Shape::Optional(_), _) if actual == Type::VOID => {}
             (Shape::Optional(inner), _) => self.unify(inner, self.types.required(actual), generics, bound),

@@ -157,7 +157,7 @@ impl Lowering<'_> {
         sequence(steps, instance)
     }
 
-    /// Puts values in the order of their positions. If that is not the order given, or `must_hold`, `steps` evaluate them.
+    /// Puts values in the order of their positions. `steps` evaluate them if they are out of order or `must_hold`.
     pub(super) fn in_position(
         &mut self,
         steps: &mut Vec<hir::Expr>,
