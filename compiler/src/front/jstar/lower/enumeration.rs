@@ -15,9 +15,15 @@ pub(super) struct Members {
     values: FxHashMap<Rc<str>, Constant>,
 }
 
+fn is_member_name(name: &str) -> bool {
+    name.starts_with(|first: char| first.is_ascii_alphabetic())
+        && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+/// `None` also where `Enum` would raise an exception.
 fn literal_members(arguments: &[ast::Expr]) -> Option<Members> {
     let name = |expr: &ast::Expr| match &expr.kind {
-        ExprKind::Literal(Literal::String(name)) if name.starts_with(char::is_alphabetic) => Some(name.clone()),
+        ExprKind::Literal(Literal::String(name)) if is_member_name(name) => Some(name.clone()),
         _ => None,
     };
     let entry = |entry: &Entry| match entry {
@@ -34,7 +40,7 @@ fn literal_members(arguments: &[ast::Expr]) -> Option<Members> {
     };
     let members =
         Members { in_order: pairs.iter().map(|pair| pair.0.clone()).collect(), values: pairs.into_iter().collect() };
-    (members.values.len() == members.in_order.len()).then_some(members)
+    (members.values.len() == members.in_order.len() && !members.values.is_empty()).then_some(members)
 }
 
 impl<'a> Lowerer<'a> {
@@ -60,20 +66,22 @@ impl<'a> Lowerer<'a> {
             return None;
         };
         let parent = self.core_class("Enumeration");
-        let (constructor, _) = self.constructor(parent)?;
         let class = self.derive_class("Enum", Some(parent));
         let mut slots = vec![at.undefined(); self.program.classes[class].slot_count as usize];
         for name in &members.in_order {
             self.add_slot(class, name);
             slots.push(at.constant(members.values[name].clone()));
         }
+        let instance = at.primitive(Primitive::New(class), slots);
+        // The constructor only fills the tables that these two methods read.
+        if !["name", "value"].iter().any(|method| self.names.members.mentioned.contains(*method)) {
+            return Some(instance);
+        }
         let mut code = Vec::new();
-        let instance = self.hold(&mut code, at.primitive(Primitive::New(class), slots));
-        code.push(at.call_method(
-            constructor,
-            at.get(instance),
-            [at.primitive(Primitive::NewTuple, self.expressions(arguments))],
-        ));
+        let instance = self.hold(&mut code, instance);
+        let (constructor, _) = self.constructor(parent)?;
+        let members = at.primitive(Primitive::NewTuple, self.expressions(arguments));
+        code.push(at.call_method(constructor, at.get(instance), [members]));
         Some(after(code, at.get(instance)))
     }
 }
