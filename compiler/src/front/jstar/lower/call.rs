@@ -28,7 +28,7 @@ enum Inherited {
     Value(Expr),
 }
 
-fn call_with(at: At, callee: Expr, this: Expr, arguments: Arguments) -> Expr {
+pub(super) fn call_with(at: At, callee: Expr, this: Expr, arguments: Arguments) -> Expr {
     at.expr(hir::ExprKind::CallValue { callee: callee.into(), this: Some(this.into()), arguments })
 }
 
@@ -54,8 +54,21 @@ impl<'a> Lowerer<'a> {
             ExprKind::Member(receiver, name) if self.names.denoted(callee).is_none() => {
                 at.invoke(self.expression(receiver), self.mention(&name.text), self.arguments(at, arguments))
             }
+            _ if self.names.has_generators && !self.in_library() && arguments.len() <= 1 && !has_spread(arguments) => {
+                self.call_or_resume(at, callee, arguments.first())
+            }
             _ => at.call_value(self.expression(callee), self.arguments(at, arguments)),
         }
+    }
+
+    /// Calling a generator resumes it. The `CallOther` hook would do so too, but far more slowly.
+    fn call_or_resume(&mut self, at: At, callee: &'a ast::Expr, argument: Option<&'a ast::Expr>) -> Expr {
+        let mut code = Vec::new();
+        let callee = at.get(self.evaluate(&mut code, callee));
+        let argument = argument.map(|argument| at.get(self.evaluate(&mut code, argument)));
+        let resumed = self.call_helper(at, "resume", [callee.clone(), argument.clone().unwrap_or(at.null())]);
+        let called = at.call_value(callee.clone(), Vec::from_iter(argument));
+        after(code, at.if_else(at.is_kind(callee, Kinds::GENERATOR), resumed, called))
     }
 
     fn arguments(&mut self, at: At, arguments: &'a [ast::Expr]) -> Arguments {

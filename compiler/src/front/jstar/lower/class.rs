@@ -9,10 +9,10 @@ use super::super::ast::{self, CONSTRUCTOR};
 use super::super::library;
 use super::super::modules::Modules;
 use super::super::resolve::Definition;
-use super::call::{MethodContext, Parent};
+use super::call::{MethodContext, Parent, call_with};
 use super::names::Known;
 use super::{Lowerer, string};
-use crate::hir::{Arguments, At, ClassId, Expr, ExprKind, FunctionId, Kinds, Member, Primitive, Rest, Symbol};
+use crate::hir::{Arguments, At, ClassId, Expr, FunctionId, GlobalId, Kinds, Member, Primitive, Rest, Symbol};
 use crate::source::Span;
 
 /// Fields that are assigned on objects of no evident class get a slot in every class, if there are this few.
@@ -25,7 +25,9 @@ pub(super) struct Classes<'a> {
     /// By the span of the name; `None` for one that is made at run time.
     by_span: FxHashMap<Span, Option<ClassId>>,
     pub sources: SecondaryMap<ClassId, Option<&'a ast::Class>>,
-    methods: FxHashMap<(ClassId, Rc<str>), &'a ast::Function>,
+    methods: FxHashMap<(ClassId, Rc<str>), &'a ast::Method>,
+    /// For a decorated method, by its span: the global with what its decorators gave, and a method that calls that.
+    forwarders: FxHashMap<Span, (GlobalId, FunctionId)>,
     /// The classes that declare a method of each name.
     pub declaring: FxHashMap<Rc<str>, Vec<ClassId>>,
     member_indices: FxHashMap<(ClassId, Symbol), usize>,
@@ -57,7 +59,7 @@ impl<'a> Lowerer<'a> {
         // A class that is its own ancestor finds this, and fails at run time.
         self.classes.by_span.insert(key, None);
         let module = self.names.top_level.get(&key)?.module;
-        if class.methods.iter().any(|method| !method.decorators.is_empty()) {
+        if class.methods.iter().any(|method| &*method.name.text == CONSTRUCTOR && !method.decorators.is_empty()) {
             return None;
         }
         let parent = match &class.parent {
@@ -136,7 +138,7 @@ impl<'a> Lowerer<'a> {
         for method in class.methods.iter().rev() {
             let name = &method.name.text;
             if let std::collections::hash_map::Entry::Vacant(entry) = self.classes.methods.entry((id, name.clone())) {
-                entry.insert(&method.function);
+                entry.insert(method);
                 self.classes.declaring.entry(name.clone()).or_default().push(id);
                 if self.program.find_symbol(name).is_some_and(|symbol| self.classes.mentioned.contains(&symbol)) {
                     self.install_method(id, name);
@@ -162,11 +164,43 @@ impl<'a> Lowerer<'a> {
     }
 
     pub(super) fn own_method_source(&self, class: ClassId, name: &Rc<str>) -> Option<&'a ast::Function> {
-        self.classes.methods.get(&(class, name.clone())).copied()
+        self.classes.methods.get(&(class, name.clone())).map(|method| &method.function)
     }
 
     pub(super) fn own_method(&mut self, class: ClassId, name: &Rc<str>) -> Option<FunctionId> {
-        let function = self.own_method_source(class, name)?;
+        let method = *self.classes.methods.get(&(class, name.clone()))?;
+        Some(if method.decorators.is_empty() { self.method_body(class, method) } else { self.forwarder(method).1 })
+    }
+
+    fn forwarder(&mut self, method: &ast::Method) -> (GlobalId, FunctionId) {
+        if let Some(&found) = self.classes.forwarders.get(&method.function.span) {
+            return found;
+        }
+        let (at, global) = (self.nowhere(), self.program.global(&method.name.text));
+        let (this, arguments) = (self.program.variable("this"), self.program.variable("arguments"));
+        let decorated = at.assume(at.get_global(global), Kinds::CLOSURE);
+        let body = call_with(at, decorated, at.get(this), Arguments::Spread(at.get(arguments).into()));
+        let id = self.generated_function(&method.name.text, vec![arguments], body);
+        let function = &mut self.program.functions[id];
+        (function.this, function.required, function.rest) = (Some(this), 0, Some(Rest::Tuple));
+        self.classes.forwarders.insert(method.function.span, (global, id));
+        (global, id)
+    }
+
+    /// Lowers the methods of a script's class, and runs their decorators in `code`.
+    pub(super) fn define_methods(&mut self, id: ClassId, class: &'a ast::Class, code: &mut Vec<Expr>) {
+        for method in &class.methods {
+            let (at, body) = (At(method.name.span), self.method_body(id, method));
+            if !method.decorators.is_empty() {
+                let decorated = self.decorators(&method.decorators, code).apply(at.closure(body));
+                let checked = self.call_helper(at, "checkMethod", [string(at, &method.name.text), decorated]);
+                code.push(at.set_global(self.forwarder(method).0, checked));
+            }
+        }
+    }
+
+    fn method_body(&mut self, class: ClassId, method: &'a ast::Method) -> FunctionId {
+        let name = &method.name.text;
         let owner = &self.program.classes[class];
         let context = MethodContext {
             class: (*self.program.symbols[owner.name]).into(),
@@ -174,7 +208,7 @@ impl<'a> Lowerer<'a> {
             represents: if &**name == CONSTRUCTOR { Kinds::NONE } else { owner.represents },
             parent: Parent::Static(owner.parent),
         };
-        Some(self.static_method(function, Some(context)))
+        self.static_method(&method.function, Some(context))
     }
 
     /// The class from which `class` has a method.
@@ -205,14 +239,12 @@ impl<'a> Lowerer<'a> {
         let instance = self.hold(&mut code, self.blank_instance(at, class));
         let arguments: Vec<Expr> = parameters.iter().map(|&parameter| at.get(parameter)).collect();
         code.push(match source.rest {
-            Some(_) => {
-                let (callee, this) = (at.closure(constructor).into(), Some(at.get(instance).into()));
-                at.expr(ExprKind::CallValue {
-                    callee,
-                    this,
-                    arguments: Arguments::Spread(at.get(parameters[0]).into()),
-                })
-            }
+            Some(_) => call_with(
+                at,
+                at.closure(constructor),
+                at.get(instance),
+                Arguments::Spread(at.get(parameters[0]).into()),
+            ),
             None => at.call_method(constructor, at.get(instance), arguments),
         });
         code.push(at.get(instance));
@@ -253,8 +285,6 @@ impl<'a> Lowerer<'a> {
                     code.push(at.declare(variable, found));
                 }
             }
-            // The name must be a symbol of the program for calls to find the method by it.
-            self.program.symbol(&method.name.text);
             let arguments = [at.get(made), string(at, &method.name.text), decorators.apply(closure)];
             code.push(self.call_helper(at, "defineMethod", arguments));
         }

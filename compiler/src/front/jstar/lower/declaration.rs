@@ -1,8 +1,8 @@
 //! Declarations of variables, functions and classes, and their decorators.
 
 use super::super::ast::{self, Declaration, Declared, Pattern};
+use super::Lowerer;
 use super::names::Known;
-use super::{Lowerer, after};
 use crate::hir::{At, Constant, Expr, Variable};
 
 /// Decorators that have been evaluated, from the top down.
@@ -90,13 +90,11 @@ impl<'a> Lowerer<'a> {
         match self.static_class(class) {
             Some(_) if self.in_library() => {}
             Some(id) => {
-                for method in &class.methods {
-                    self.own_method(id, &method.name.text);
-                }
-                let tests = class.parent.as_ref().map_or_else(Vec::new, |parent| self.definedness_tests(parent));
+                code.extend(class.parent.iter().flat_map(|parent| self.definedness_tests(parent)));
+                self.define_methods(id, class, code);
                 code.push(match self.known(binding) {
-                    Some(Known::Class(_)) => after(tests, self.mark_defined(at, binding)),
-                    _ => self.define(&class.name, after(tests, at.constant(Constant::Class(id)))),
+                    Some(Known::Class(_)) => self.mark_defined(at, binding),
+                    _ => self.define(&class.name, at.constant(Constant::Class(id))),
                 });
             }
             None => {

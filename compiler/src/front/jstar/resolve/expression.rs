@@ -57,6 +57,7 @@ impl<'a> Walker<'a, '_> {
             }),
             ExprKind::Function(function) => self.function_body(function, Role::Function, Definition::Unknown),
             ExprKind::Yield(value) => {
+                self.names.has_generators |= !self.in_library();
                 match self.function.role {
                     Role::TopLevel => self.error(expr.span, "`yield` is outside any function"),
                     Role::Constructor => self.error(expr.span, "a constructor cannot `yield`"),

@@ -82,6 +82,8 @@ pub struct Names<'a> {
     /// The fields that scripts assign on objects of no evident class, and that no class is known to have.
     pub stray_fields: Vec<Rc<str>>,
     pub members: MemberUse,
+    /// Whether any script has a `yield`.
+    pub has_generators: bool,
 }
 
 pub fn resolve<'a>(modules: &'a Modules, diagnostics: &mut Diagnostics) -> Names<'a> {
@@ -94,6 +96,7 @@ pub fn resolve<'a>(modules: &'a Modules, diagnostics: &mut Diagnostics) -> Names
         fields: FxHashMap::default(),
         stray_fields: Vec::new(),
         members: MemberUse::default(),
+        has_generators: false,
     };
     Walker::new(names, diagnostics).program()
 }
