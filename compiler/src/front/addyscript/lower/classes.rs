@@ -267,6 +267,7 @@ impl Lowering<'_> {
                 if name == "iterator" && !member.modifiers.is_static {
                     self.install_method(class, "#iterate", function, Access::Public);
                 } else if name == "moveFirst" && self.find_member(class, "iterator").is_none() {
+                    let at = self.nowhere();
                     let start = self
                         .generate(at, name, |_, this, []| at.block([at.call_method(function, this.clone(), []), this]));
                     self.install_method(class, "#iterate", start, Access::Public);

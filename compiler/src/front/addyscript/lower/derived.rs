@@ -164,7 +164,7 @@ impl Lowering<'_> {
 
     fn derive(&mut self, class: ClassId, symbol: Symbol, derived: &Derived) {
         let layout = &self.layouts[class];
-        let (at, is_object) = (At(layout.span), layout.is_object);
+        let (at, is_object) = (self.nowhere(), layout.is_object);
         let is_named = self.is_visible_type(class);
         let has_own_type = || self.find_member(class, "type").is_some() || self.find_slot(class, "type").is_some();
         match derived {
@@ -207,7 +207,7 @@ impl Lowering<'_> {
 
     fn add_getter(&mut self, class: ClassId, symbol: Symbol, body: impl FnOnce(&mut Self, Expr) -> Expr) {
         let name = self.program.symbols[symbol].clone();
-        let getter = self.generate(At(self.layouts[class].span), &name, |this, receiver, []| body(this, receiver));
+        let getter = self.generate(self.nowhere(), &name, |this, receiver, []| body(this, receiver));
         self.member_entry(class, &name).getter = Some(getter);
     }
 
@@ -218,7 +218,7 @@ impl Lowering<'_> {
         body: impl FnOnce(&mut Self, Expr, [Expr; N]) -> Expr,
     ) {
         let name = self.program.symbols[symbol].clone();
-        let method = self.generate(At(self.layouts[class].span), &name, body);
+        let method = self.generate(self.nowhere(), &name, body);
         self.member_entry(class, &name).method = Some(method);
     }
 
@@ -236,7 +236,7 @@ impl Lowering<'_> {
         if member.is_none() && slot.is_none() && !is_root {
             return;
         }
-        let at = At(self.layouts[class].span);
+        let at = self.nowhere();
         let is_readable = member.as_ref().map_or(&**name == "type", |member| {
             !matches!(member.kind, MemberKind::Property { reader: None, .. } | MemberKind::Event(_))
         });
@@ -266,7 +266,7 @@ impl Lowering<'_> {
         positional: usize,
         names: &[Identifier],
     ) {
-        let (at, member) = (At(self.layouts[class].span), self.layouts[class].members.get(name).cloned());
+        let (at, member) = (self.nowhere(), self.layouts[class].members.get(name).cloned());
         if member.is_none() && self.own_slot(class, name).is_none() && self.program.classes[class].parent.is_some() {
             return;
         }
@@ -323,7 +323,7 @@ impl Lowering<'_> {
 
     fn derive_with(&mut self, class: ClassId, symbol: Symbol, names: &[Name]) {
         let layout = &self.layouts[class];
-        let at = At(layout.span);
+        let at = self.nowhere();
         if self.program.classes[class].parent.is_none() {
             let message = format!("`with` needs a record that has these fields: {}", names.join(", "));
             return self.add_method(class, symbol, |this, _, [_]| this.fail(at, &message));

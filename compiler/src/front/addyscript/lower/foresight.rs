@@ -12,7 +12,7 @@ use super::super::modules::MAX_LATE_FIELDS;
 use super::super::walk::Node;
 use super::classes::{Origin, Slot};
 use super::{Lowering, is_unset, text};
-use crate::hir::{At, ClassId, Primitive, native};
+use crate::hir::{ClassId, Primitive, native};
 
 /// Adds the name in each `this.name = ...`.
 fn assigned_fields<'n>(node: Node<'n>, names: &mut Vec<&'n Name>) {
@@ -72,7 +72,7 @@ impl Lowering<'_> {
     }
 
     fn add_late_setter(&mut self, class: ClassId, slot: &Slot, following: &[Slot]) {
-        let at = At(self.layouts[class].span);
+        let at = self.nowhere();
         let setter = self.generate(at, &slot.name, |_, this, [value]| {
             let is_free = |slot: &Slot| is_unset(at, at.primitive(Primitive::Slot(class, slot.index), [this.clone()]));
             let has_no_extras = at.not(at.native(native::shared::HAS_EXTRAS, [this.clone()]));

@@ -154,6 +154,11 @@ impl<'a> Lowering<'a> {
         self.compilation.sources[span.file].is_library
     }
 
+    /// Where to put code that has no source. It is a place in the library, which traces leave out.
+    fn nowhere(&self) -> At {
+        At(self.layouts.values().next().map(|root| root.span).unwrap_or_default())
+    }
+
     fn report(&mut self, diagnostic: Diagnostic) {
         self.compilation.diagnostics.report(diagnostic);
     }
