@@ -67,6 +67,8 @@ impl Lowering<'_> {
                 _ => Callee::Value(self.expression(callee)),
             },
             ExprKind::Member { owner, name, optional } => {
+                // In a chain of calls over several lines, a trace should name the line of this one.
+                let at = At(name.span.to(at.0));
                 return self.unless_null(at, owner, *optional, |this, receiver| {
                     this.method_call(at, receiver, name, arguments)
                 });
