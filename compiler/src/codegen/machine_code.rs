@@ -12,7 +12,7 @@ use super::isa::Backend;
 use super::unit::{Target, Unit};
 use super::{Output, lower};
 use crate::mir::Location;
-use crate::mir::cfg::Cfg;
+use crate::mir::cfg::{Cfg, Frequency};
 
 pub struct MachineCode {
     pub target: Target,
@@ -116,7 +116,5 @@ fn deserves_optimising(unit: &Unit, target: Target) -> bool {
         let cfg = Cfg::new(body);
         cfg.order.iter().any(|&block| cfg.latches(block).next().is_some())
     };
-    unit.optimise
-        && !function.result.is_never()
-        && (!function.declaration.runs_once || function.body.as_ref().is_some_and(has_loop))
+    unit.optimise && (function.frequency == Frequency::InLoop || function.body.as_ref().is_some_and(has_loop))
 }

@@ -91,6 +91,7 @@ fn translate(
     }
     let program = mir::compile(program, sources, mir::Options { optimise, verify });
     let output = match emit {
+        Emit::Mir if std::env::var_os("BRAID_SHOW_LIBRARY").is_some() => return Ok(format!("{program:#}").into_bytes()),
         Emit::Mir => return Ok(program.to_string().into_bytes()),
         Emit::Cfg => return Ok(program.display_graph().to_string().into_bytes()),
         Emit::Clif => codegen::Output::Clif,

@@ -102,6 +102,14 @@ pub enum Frequency {
     InLoop,
 }
 
+impl Frequency {
+    /// How often a block of this frequency runs in a function of that one. A loop is worth optimising even on the way
+    /// to an error, since a program may throw often.
+    pub fn within(self, function: Frequency) -> Frequency {
+        if self == Frequency::Once { function } else { self }
+    }
+}
+
 pub struct Dominators {
     parents: SecondaryMap<Block, Option<Block>>,
     /// The reachable blocks in a preorder of the tree, in which each block's largest subtree comes last.

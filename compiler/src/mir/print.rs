@@ -3,7 +3,7 @@
 use std::fmt::{self, Display, Formatter, Write, from_fn};
 
 use super::{Block, Body, Definition, Edge, Fact, Instruction, Lookup, Op, Passing, Program, Terminator, Type, Value};
-use crate::hir::{ClassId, Constant, FunctionId, Operator, Primitive};
+use crate::hir::{ClassId, Constant, FunctionId, Kinds, Operator, Primitive};
 
 /// Shows the script's functions, and with `{:#}` those of the language's library too.
 impl Display for Program {
@@ -111,6 +111,10 @@ impl<'a> Printer<'a> {
             Op::Operate(Operator::Arithmetic(operation), _) => snake_case(operation),
             Op::Operate(Operator::Compare(comparison), _) => snake_case(comparison),
             Op::Operate(operator, _) => snake_case(operator),
+            Op::Primitive(Primitive::IsKind(kinds)) if kinds.0.count_ones() > 16 => {
+                format!("is not {:?}", Kinds::ALL - kinds)
+            }
+            Op::Refine(Fact::Kind(kinds)) if kinds.0.count_ones() > 16 => format!("known not {:?}", Kinds::ALL - kinds),
             Op::Primitive(Primitive::IsKind(kinds)) => format!("is {kinds:?}"),
             Op::Primitive(Primitive::Assume(kinds)) | Op::Refine(Fact::Kind(kinds)) => format!("known {kinds:?}"),
             Op::Primitive(Primitive::IsInstance(class)) => format!("is {}", self.class(class)),

@@ -4,6 +4,7 @@ use braid_abi::program::{Encoding, Hook};
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 
+use super::cfg::Frequency;
 use super::{Body, Classes, Type};
 use crate::hir::{FunctionId, GlobalId, KeyRules, NumberModel, Rest, Symbol};
 use crate::source::FileId;
@@ -34,6 +35,8 @@ pub struct Function {
     pub is_entered: bool,
     /// What a call gives. Filled in with `Body::types`.
     pub result: Type,
+    /// How often it is expected to run.
+    pub frequency: Frequency,
 }
 
 /// What all specialisations of a function have in common. `hir::Function` describes the fields.

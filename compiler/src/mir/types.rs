@@ -12,6 +12,8 @@ pub struct Type {
     pub likely: Kinds,
     /// Holds every integer that the value can be.
     pub range: Range,
+    /// Whether it can be a float below zero. A square root, for one, has other results only then.
+    pub negative_floats: bool,
 }
 
 impl Default for Type {
@@ -21,7 +23,8 @@ impl Default for Type {
 }
 
 impl Type {
-    pub const NEVER: Type = Type { kinds: Kinds::NONE, likely: Kinds::NONE, range: Range::EMPTY };
+    pub const NEVER: Type =
+        Type { kinds: Kinds::NONE, likely: Kinds::NONE, range: Range::EMPTY, negative_floats: false };
 
     pub fn of(kinds: Kinds) -> Type {
         Type::integers(kinds, Range::ALL)
@@ -29,7 +32,7 @@ impl Type {
 
     /// The values of `kinds`, leaving out the integers outside `range`.
     pub fn integers(kinds: Kinds, range: Range) -> Type {
-        Type { kinds, likely: kinds, range }.normalised()
+        Type { kinds, likely: kinds - Kinds::FOREIGN, range, negative_floats: true }.normalised()
     }
 
     pub fn of_constant(constant: &Constant) -> Type {
@@ -39,10 +42,37 @@ impl Type {
             Constant::Bool(value) => Type::boolean(value, !value),
             Constant::Int(value) => Type::integers(Kinds::INT, Range::exactly(value.into())),
             Constant::Long(value) => Type::integers(Kinds::LONG, Range::exactly(value)),
-            Constant::Float(_) => Type::of(Kinds::FLOAT),
+            Constant::Float(bits) => Type::float(f64::from_bits(bits) < 0.0),
             Constant::String(_) => Type::of(Kinds::STRING),
             Constant::Class(_) => Type::of(Kinds::CLASS),
         }
+    }
+
+    pub fn float(may_be_negative: bool) -> Type {
+        Type { negative_floats: may_be_negative, ..Type::of(Kinds::FLOAT) }
+    }
+
+    /// This type of a square, which only wrapping can make negative.
+    pub fn natural(self, model: NumberModel) -> Type {
+        let range = if model == NumberModel::Wrapping { Range::ALL } else { Range::new(0, i64::MAX) };
+        Type { negative_floats: false, ..self.within(range) }
+    }
+
+    pub fn may_be_negative(self) -> bool {
+        self.negative_floats || self.range.min < 0
+    }
+
+    /// The part of this type for which `comparison` with a value of type `other` gives `holds`.
+    pub fn satisfying(mut self, comparison: Comparison, holds: bool, other: Type) -> Type {
+        use Comparison::*;
+        let is_at_least =
+            matches!((comparison, holds), (Greater | GreaterOrEqual | Equal, true) | (Less | LessOrEqual, false));
+        // A comparison with a NaN fails whatever the sign.
+        if is_at_least && other.is(Kinds::NUMBER) && !other.may_be_negative() && (holds || !other.may_be(Kinds::FLOAT))
+        {
+            self.negative_floats = false;
+        }
+        if other.is(Kinds::INTEGER) { self.within(self.range.satisfying(comparison, holds, other.range)) } else { self }
     }
 
     pub fn boolean(may_be_true: bool, may_be_false: bool) -> Type {
@@ -59,6 +89,7 @@ impl Type {
         let widest = limits.into_iter().find(|&(kind, _)| self.kinds.has(kind));
         self.range = self.range.intersect(widest.map_or(Range::EMPTY, |(_, limits)| limits));
         self.likely = self.likely & self.kinds;
+        self.negative_floats &= self.kinds.has(Kind::FLOAT);
         self
     }
 
@@ -104,6 +135,7 @@ impl Type {
             kinds: self.kinds | other.kinds,
             likely: self.likely | other.likely,
             range: self.range.union(other.range),
+            negative_floats: self.negative_floats || other.negative_floats,
         }
     }
 
@@ -132,7 +164,14 @@ impl Type {
             return Type::NEVER;
         }
         let either = left.union(right);
-        let float = Type::of(either.kinds & Kinds::FLOAT).likely_if(either.likely.has(Kind::FLOAT));
+        let keeps_sign = match operation {
+            Arithmetic::Add | Arithmetic::Multiply => true,
+            // A float that is not below zero may still be negative zero, and so give negative infinity.
+            Arithmetic::Divide => !right.may_be(Kinds::FLOAT),
+            _ => false,
+        };
+        let may_be_negative = !keeps_sign || either.may_be_negative();
+        let float = Type::float(may_be_negative).only(either.kinds).likely_if(either.likely.has(Kind::FLOAT));
         let (whole_left, whole_right) = (left.only(Kinds::INTEGER), right.only(Kinds::INTEGER));
         match model {
             NumberModel::Promoting if model.leaves_integer_division(operation) => float,
@@ -141,7 +180,7 @@ impl Type {
                 let exact = whole_left.range.apply(operation, whole_right.range);
                 float.union(Type::integers(Kinds::LONG, if exact.is_within(Range::LONG) { exact } else { Range::LONG }))
             }
-            NumberModel::Real => real(operation, left, right),
+            NumberModel::Real => Type { negative_floats: may_be_negative, ..real(operation, left, right) }.normalised(),
         }
     }
 
@@ -251,9 +290,9 @@ fn real(operation: Arithmetic, left: Type, right: Type) -> Type {
 
 impl fmt::Display for Type {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let rare = self.kinds - self.likely;
+        let rare = self.kinds - self.likely - Kinds::FOREIGN;
         match (self.likely.is_empty(), rare.is_empty()) {
-            (false, false) => write!(f, "{:?} or rarely {rare:?}", self.likely)?,
+            (false, false) => write!(f, "{:?} or rarely {rare:?}", self.kinds - rare)?,
             _ => write!(f, "{:?}", self.kinds)?,
         }
         if self.range == Type::of(self.kinds).range {

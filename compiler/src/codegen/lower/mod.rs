@@ -81,9 +81,8 @@ pub fn define(emitter: &mut Emitter, id: FunctionId, body: &Body, parameters: &[
         lowering.blocks[block] = Some(lowered);
     }
     for &block in &cfg.order {
-        let runs_once = function.declaration.runs_once && frequencies[block] != Frequency::InLoop;
         lowering.emitter.cold = is_cold[block];
-        lowering.emitter.compact = !unit.optimise || runs_once || frequencies[block] == Frequency::Cold;
+        lowering.emitter.compact = !unit.optimise || frequencies[block].within(function.frequency) != Frequency::InLoop;
         lowering.block(block);
     }
     lowering.fill_landings();

@@ -11,6 +11,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap};
 
 use self::function::FunctionBuilder;
 use self::variables::Variables;
+use super::cfg::Frequency;
 use super::{Classes, Declaration, Function, LocationData, Locations, Program, Type};
 use crate::hir::{self, FunctionId};
 use crate::source::{Sources, Span};
@@ -36,7 +37,13 @@ pub fn build(mut hir: hir::Program, sources: &Sources) -> Program {
             is_library: sources[function.span.file].is_library,
             tag: function.tag,
         };
-        functions.push(Function { declaration, body: None, is_entered: reach.entered[id], result: Type::default() });
+        functions.push(Function {
+            declaration,
+            body: None,
+            is_entered: reach.entered[id],
+            result: Type::default(),
+            frequency: Frequency::Cold,
+        });
     }
     for &id in &reach.functions {
         let context = Context { hir: &hir, sources, variables: &variables, functions: &functions };

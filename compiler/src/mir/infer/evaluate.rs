@@ -6,9 +6,11 @@ use super::calls::Arguments;
 use super::heap::Part;
 use super::instance::Site;
 use super::{Abstract, Identity, Inference, Mode, Object, Plan};
-use crate::hir::{ClassId, FunctionId, Kind, Kinds, Operator, Primitive};
+use crate::hir::{
+    Arithmetic, ClassId, Comparison, Constant, FunctionId, Kind, Kinds, MathFunction, Operator, Primitive,
+};
 use crate::mir::types::built_in_kinds;
-use crate::mir::{ClassRange, Edge, Fact, Instruction, Op, Range, Terminator, Type, Usage};
+use crate::mir::{ClassRange, Edge, Fact, Instruction, Op, Range, Terminator, Type, Usage, Value};
 
 /// A longer tuple has one place for all its items.
 const MAX_FIXED_LENGTH: usize = 16;
@@ -88,7 +90,21 @@ impl Inference<'_> {
     fn instruction(&mut self, instruction: &Instruction, operands: &[Abstract]) -> (Abstract, Option<Plan>) {
         let null = Abstract::of(Kinds::NULL);
         let result = match instruction.op {
-            Op::Operate(operator, other) => return self.operate(operator, other, operands),
+            Op::Operate(operator, other) => {
+                let (mut result, plan) = self.operate(operator, other, operands);
+                let [first, last] = [0, operands.len() - 1].map(|index| instruction.operands[index]);
+                match operator {
+                    _ if plan.is_some() => {}
+                    Operator::Arithmetic(Arithmetic::Multiply) if first == last => {
+                        result.ty = result.ty.natural(self.program.number_model)
+                    }
+                    Operator::Compare(Comparison::Less) if self.is_zero(last) && !operands[0].ty.may_be_negative() => {
+                        result = self.only(result, Kinds::FALSE);
+                    }
+                    _ => {}
+                }
+                return (result, plan);
+            }
             Op::Call(function) => {
                 let callee = self.call_directly(function, operands);
                 return (self.read(self.instances[callee].result), Some(Plan::Call(callee)));
@@ -106,7 +122,9 @@ impl Inference<'_> {
                 return self.use_member(lookup, Usage::Set, operands[0], Arguments::Each(&operands[1..]));
             }
             Op::Primitive(primitive) => self.primitive(primitive, operands),
-            Op::Native(native) => self.native(native.get(), operands),
+            Op::Native(native) => {
+                self.closure_fact(native, operands).unwrap_or_else(|| self.native(native.get(), operands))
+            }
             Op::NewClosure(function) => {
                 let closure = self.closure_made_by(self.site.instance, function);
                 self.initialise(closure, operands)
@@ -133,16 +151,10 @@ impl Inference<'_> {
             Op::Caught => self.anything(),
             Op::IsClass(range) => self.test(operands[0], |holds| Fact::Class(range, holds)),
             Op::IsFunction(function) => self.test(operands[0], |holds| Fact::Function(function, holds)),
-            Op::Refine(Fact::Order(comparison, holds)) => match operands
-                .get(1)
-                .filter(|other| other.ty.is(Kinds::INTEGER))
-            {
-                Some(other) => {
-                    let ty = operands[0].ty;
-                    Abstract { ty: ty.within(ty.range.satisfying(comparison, holds, other.ty.range)), ..operands[0] }
-                }
-                None => operands[0],
-            },
+            Op::Refine(Fact::Order(comparison, holds)) => {
+                let other = self.comparand(instruction.operands[1], operands[1].ty);
+                Abstract { ty: operands[0].ty.satisfying(comparison, holds, other), ..operands[0] }
+            }
             Op::Refine(fact) => self.refine(operands[0], fact),
             Op::FinishGenerator | Op::GetLocal(_) | Op::SetLocal(_) => null,
         };
@@ -191,6 +203,19 @@ impl Inference<'_> {
         (self.join(built_in, result), Some(Plan::Call(callee)))
     }
 
+    fn is_zero(&self, value: Value) -> bool {
+        let body = self.program.functions[self.instances[self.site.instance].function].body.as_ref();
+        matches!(
+            body.and_then(|body| body.as_constant(value)),
+            Some(Constant::Int(0) | Constant::Long(0) | Constant::Float(0))
+        )
+    }
+
+    /// The type of the other side of a comparison, in which `0.0` is as good as `0`.
+    fn comparand(&self, value: Value, ty: Type) -> Type {
+        if self.is_zero(value) { Type::of_constant(&Constant::Int(0)) } else { ty }
+    }
+
     /// Calls the language's function for an index that may be out of bounds.
     fn resolve_index(&mut self, index: Abstract) {
         if let Some(function) = self.program.resolve_index {
@@ -223,7 +248,10 @@ impl Inference<'_> {
             }
             Primitive::Same => self.same(first, operands[1]).into(),
             Primitive::Not => Type::boolean(!first.ty.is(Kinds::TRUE), first.ty.may_be(Kinds::TRUE)).into(),
-            Primitive::ToFloat | Primitive::Math(_) => Abstract::of(Kinds::FLOAT),
+            Primitive::ToFloat => Type::float(first.ty.may_be_negative()).into(),
+            Primitive::Math(function) => {
+                Type::float(!matches!(function, MathFunction::Sqrt | MathFunction::Abs | MathFunction::Exp)).into()
+            }
             Primitive::ToInt => truncated(first.ty, Kinds::INT, Range::INT).into(),
             Primitive::ToLong => truncated(first.ty, Kinds::LONG, Range::LONG).into(),
             Primitive::NewList => self.filled(Kind::LIST, operands),

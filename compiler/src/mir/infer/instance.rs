@@ -19,8 +19,12 @@ use crate::mir::{Block, Body, ClassRange, Definition, Type, Value};
 /// A function up to this size is specialised for every combination of objects, since it is likely to be inlined.
 const SMALL: usize = 40;
 const SMALL_IN_LIBRARY: usize = 150;
-/// The instructions that the instances of one larger function may hold in all, and how many it may have regardless.
-const SIZE_ALLOWANCE: usize = 1500;
+/// A function up to this size may have any number of instances.
+const TINY: usize = 20;
+/// The instructions that the instances of a small and of a larger function may hold in all, and how many instances any
+/// may have regardless.
+const SMALL_ALLOWANCE: usize = 3000;
+const SIZE_ALLOWANCE: usize = 1000;
 const MIN_INSTANCES: usize = 3;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -57,6 +61,8 @@ pub struct Instance {
     pub is_entered: bool,
     /// Whether the runtime may call it with anything.
     pub(super) is_handed_over: bool,
+    /// Whether more than one call has chosen it.
+    is_shared: bool,
     /// The instance whose call made this one.
     parent: Option<InstanceId>,
     reached: Vec<bool>,
@@ -180,24 +186,38 @@ impl Inference<'_> {
             key.arguments.push(self.signature(if matters { argument } else { Abstract::NEVER }, is_small));
         }
         if shape.is_factory
+            && self.mode == Mode::First
             && is_small
             && declaration.is_library
             && !arguments.iter().any(|argument| argument.is_anything())
         {
             key.caller = Some(self.site);
         }
-        if !self.by_key.contains_key(&key) {
-            let allowance = if is_small { usize::MAX } else { (SIZE_ALLOWANCE / shape.size).max(MIN_INSTANCES) };
-            if self.instance_counts[function] >= allowance
-                || self.budget < shape.size
-                || self.is_deeply_recursive(function)
-            {
-                return self.instance_for(generic);
+        let choice = (self.site, function, generic.closure);
+        if let Some(&known) = self.by_key.get(&key) {
+            if self.choices.get(&choice).is_none_or(|earlier| earlier.0 != known) {
+                self.instances[known].is_shared = true;
             }
-            self.budget -= shape.size;
-            self.instance_counts[function] += 1;
+            return known;
         }
-        self.instance_for(key)
+        // As a call's arguments grow, an instance that only it uses grows with them, rather than being left behind.
+        if let Some((own, old_key, _)) =
+            self.choices.get_mut(&choice).filter(|earlier| !self.instances[earlier.0].is_shared)
+        {
+            self.by_key.remove(&std::mem::replace(old_key, key.clone()));
+            self.by_key.insert(key, *own);
+            return *own;
+        }
+        let (earlier, made) = self.choices.get(&choice).map_or((None, 0), |earlier| (Some(earlier.0), earlier.2));
+        if let Some(earlier) = earlier.filter(|_| made >= MIN_INSTANCES) {
+            return earlier;
+        }
+        if !self.spend_on(function, shape.size, is_small) {
+            return self.instance_for(generic);
+        }
+        let instance = self.instance_for(key.clone());
+        self.choices.insert(choice, (instance, key, made + 1));
+        instance
     }
 
     /// Whether the current instruction leads only to a throw.
@@ -206,10 +226,23 @@ impl Inference<'_> {
         shape.is_some_and(|shape| shape.frequencies[shape.blocks[self.site.node as usize]] == Frequency::Cold)
     }
 
-    /// Whether the recent calls that led here passed through the function twice already.
-    fn is_deeply_recursive(&self, function: FunctionId) -> bool {
-        let chain = std::iter::successors(Some(self.site.instance), |&instance| self.instances[instance].parent);
-        chain.take(24).filter(|&instance| self.instances[instance].function == function).count() >= 2
+    /// Accounts for one more instance of the function, if it may have one. The copies that earlier rounds made of a
+    /// function share its allowance, and recursion has a small one, since it could go on for ever.
+    fn spend_on(&mut self, function: FunctionId, size: usize, is_small: bool) -> bool {
+        let origin = |function: FunctionId| self.program.functions[function].declaration.location;
+        let callers = std::iter::successors(Some(self.site.instance), |&instance| self.instances[instance].parent);
+        let is_recursive = callers.take(24).any(|caller| origin(self.instances[caller].function) == origin(function));
+        let allowance = match size {
+            _ if is_recursive => MIN_INSTANCES,
+            ..=TINY => usize::MAX,
+            _ => (if is_small { SMALL_ALLOWANCE } else { SIZE_ALLOWANCE } / size).max(MIN_INSTANCES),
+        };
+        let count = self.instance_counts.entry((origin(function), is_recursive)).or_default();
+        let is_allowed = *count < allowance && self.budget >= size;
+        if is_allowed {
+            (*count, self.budget) = (*count + 1, self.budget - size);
+        }
+        is_allowed
     }
 
     /// What is worth specialising for in an argument.
@@ -246,6 +279,7 @@ impl Inference<'_> {
             result: self.heap.new_place(),
             is_entered: false,
             is_handed_over: false,
+            is_shared: false,
             parent: (self.site != Site::OUTSIDE).then_some(self.site.instance),
             reached: vec![false; node_count],
             is_pending: vec![false; node_count],

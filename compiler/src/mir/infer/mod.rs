@@ -32,7 +32,7 @@ use self::instance::{Key, Site};
 pub use self::sets::Abstract;
 use self::sets::Sets;
 use self::shape::Shape;
-use super::Program;
+use super::{Location, Program};
 use crate::hir::{FunctionId, Hook, Kinds};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,7 +50,10 @@ pub struct Inference<'a> {
     pub mode: Mode,
     pub instances: PrimaryMap<InstanceId, Instance>,
     by_key: FxHashMap<Key, InstanceId>,
-    instance_counts: SecondaryMap<FunctionId, usize>,
+    /// The latest instance that each call made for a function and closure, its present key, and how many it has made.
+    choices: FxHashMap<(Site, FunctionId, Option<Object>), (InstanceId, Key, usize)>,
+    /// For each function of the source, how many instances recursive calls (true) and others have made.
+    instance_counts: FxHashMap<(Location, bool), usize>,
     /// How many more instructions specialised instances may hold.
     budget: usize,
     shapes: SecondaryMap<FunctionId, Option<Rc<Shape>>>,
@@ -71,8 +74,9 @@ pub fn infer(program: &Program, mode: Mode) -> Inference<'_> {
         mode,
         instances: PrimaryMap::new(),
         by_key: FxHashMap::default(),
-        instance_counts: SecondaryMap::new(),
-        budget: 50_000 + 4 * size,
+        choices: FxHashMap::default(),
+        instance_counts: FxHashMap::default(),
+        budget: 20_000 + 3 * size,
         shapes: SecondaryMap::new(),
         sets: Sets::default(),
         heap: Heap::new(program),

@@ -2,9 +2,9 @@
 
 use super::heap::Part;
 use super::{Abstract, Identity, Inference};
-use crate::hir::native::{Effect, Native};
-use crate::hir::{Hook, Kind, Kinds, NumberModel};
-use crate::mir::Range;
+use crate::hir::native::{Effect, Native, shared};
+use crate::hir::{Constant, Hook, Kind, Kinds, NativeId, NumberModel};
+use crate::mir::{Declaration, Range, Type};
 
 const CONTAINERS: Kinds = Kinds::SEQUENCE.union(Kinds::MAP);
 
@@ -53,6 +53,26 @@ impl Inference<'_> {
         }
         let declared = self.declared_result(native);
         self.join(item, declared)
+    }
+
+    /// What a native that only describes a closure gives, where the closures are known.
+    pub fn closure_fact(&self, native: NativeId, operands: &[Abstract]) -> Option<Abstract> {
+        let fact: fn(&Declaration) -> Constant = match native {
+            shared::CLOSURE_PARAMETER_COUNT => |function| Constant::Int(function.parameter_names.len() as i32),
+            shared::CLOSURE_REQUIRED_COUNT => |function| Constant::Int(function.required as i32),
+            shared::CLOSURE_HAS_REST => |function| Constant::Bool(function.rest.is_some()),
+            shared::CLOSURE_TAG => |function| Constant::Int(function.tag as i32),
+            _ => return None,
+        };
+        let closure =
+            Some(operands[0]).filter(|closure| closure.ty.is(Kinds::CLOSURE) && closure.unknown.is_empty())?;
+        let declarations = self
+            .objects(closure, Kinds::CLOSURE)
+            .into_iter()
+            .map(|closure| &self.program.functions[self.function_of(closure)].declaration);
+        Some(
+            declarations.map(|declaration| Type::of_constant(&fact(declaration))).fold(Type::NEVER, Type::union).into(),
+        )
     }
 
     fn copy_contents(&mut self, from: Abstract, to: Abstract) {

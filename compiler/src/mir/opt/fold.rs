@@ -1,9 +1,9 @@
 //! Removes work that dominating code has already done: repeated operations (value numbering), tests whose answer a
-//! branch gave, reads of what was just put into a tuple or closure, and guards that change nothing.
+//! branch gave, reads of what was just put into a tuple, closure or string, and guards that change nothing.
 
 use cranelift_entity::SecondaryMap;
 
-use crate::hir::{Arithmetic, Constant, Kinds, Operator, Primitive};
+use crate::hir::{Arithmetic, Comparison, Constant, Kinds, Operator, Primitive};
 use crate::mir::cfg::{Cfg, DominatedMap, Dominators};
 use crate::mir::{Body, Instruction, Op, Region, Replacements, Terminator, Value, Values};
 
@@ -28,9 +28,11 @@ pub fn fold(body: &mut Body) -> bool {
         instructions.retain_mut(|instruction| {
             instruction.operands.iter_mut().for_each(|operand| *operand = replacements.resolve(*operand));
             instruction.place.region = instruction.place.region.map(|region| regions[region].unwrap_or(region));
-            if matches!(instruction.op, Op::NewClosure(_) | Op::Primitive(Primitive::NewTuple)) {
+            if matches!(instruction.op, Op::NewClosure(_) | Op::Primitive(Primitive::NewTuple | Primitive::UnitString))
+            {
                 aggregates[instruction.result] = instruction.operands.clone();
             }
+            changed |= compare_units(body, &aggregates, instruction);
             let key = instruction.op.is_repeatable().then(|| (instruction.op, instruction.operands.clone()));
             let earlier = key.as_ref().and_then(|key| computed.get(block, key));
             // A test is cheaper to repeat next to its branch than to keep in a register, unless its answer is known.
@@ -68,6 +70,20 @@ pub fn fold(body: &mut Body) -> bool {
     changed || !replacements.is_empty()
 }
 
+/// Makes a comparison of two strings of one unit each a comparison of the units.
+fn compare_units(body: &mut Body, aggregates: &SecondaryMap<Value, Values>, instruction: &mut Instruction) -> bool {
+    if instruction.op != Op::Primitive(Primitive::StringEquals) {
+        return false;
+    }
+    let unit = |&string: &Value| match body.as_constant(string) {
+        Some(Constant::String(text)) if text.len() == 1 => Some(body.constant(Constant::Int(text[0].into()))),
+        _ => aggregates[string].first().copied(),
+    };
+    let Some(units) = instruction.operands.iter().map(unit).collect() else { return false };
+    (instruction.op, instruction.operands) = (Comparison::Equal.into(), units);
+    true
+}
+
 fn is_test(op: Op) -> bool {
     use Primitive::{IsInstance, IsKind, Not, Same};
     matches!(
@@ -83,7 +99,10 @@ fn is_test(op: Op) -> bool {
 fn known_result(body: &mut Body, aggregates: &SecondaryMap<Value, Values>, instruction: &Instruction) -> Option<Value> {
     let operands = &instruction.operands;
     let constant = |index: usize| body.as_constant(*operands.get(index)?);
+    let unit = operands.first().and_then(|&string| aggregates[string].first().copied());
     let result = match (instruction.op, constant(0), constant(1)) {
+        (Op::Primitive(Primitive::StringLength), ..) if unit.is_some() => Constant::Int(1),
+        (Op::Primitive(Primitive::StringUnit), ..) if unit.is_some() => return unit,
         (Op::Capture(_, index), ..) => return aggregates[operands[0]].get(index as usize).copied(),
         (Op::Primitive(Primitive::Item), _, Some(&Constant::Int(index))) => {
             return aggregates[operands[0]].get(index as usize).copied();

@@ -29,7 +29,7 @@ pub fn inline(program: &mut Program, unroll: bool) {
     for id in callees_first(program) {
         let Some(mut body) = program.functions[id].body.take() else { continue };
         let (functions, declaration) = (&program.functions, &program.functions[id].declaration);
-        let mut size = body.size();
+        let (mut size, caller_frequency) = (body.size(), functions[id].frequency);
         let itself = (unroll && size <= SMALL && !declaration.is_generator).then(|| body.clone());
         let is_new: SecondaryMap<Value, bool> = body
             .instructions()
@@ -43,15 +43,19 @@ pub fn inline(program: &mut Program, unroll: bool) {
                 return itself.as_ref().filter(|_| frequency != Frequency::Cold);
             }
             let is_only_call = calls[callee] == 1 && !function.is_entered;
-            let limit = match frequency {
+            let limit = match (frequency.within(caller_frequency), frequency) {
                 _ if function.declaration.runs_once && is_only_call && declaration.runs_once => ONLY_CALL,
-                _ if is_new[call.operands[1]] && frequency != Frequency::Cold => ONLY_CALL,
+                (often, _)
+                    if is_new[call.operands[1]] && (often != Frequency::Cold || !function.declaration.is_library) =>
+                {
+                    ONLY_CALL
+                }
                 _ if size > MAX_CALLER || function.result.is_never() => TRIVIAL,
-                Frequency::Cold => TRIVIAL,
-                Frequency::Once if declaration.runs_once => TRIVIAL,
+                (Frequency::Cold | Frequency::Once, _) if is_only_call => SMALL,
+                (Frequency::Cold | Frequency::Once, _) => TRIVIAL,
                 _ if is_only_call && (frequency == Frequency::InLoop || function.declaration.is_library) => ONLY_CALL,
-                Frequency::Once => SMALL,
-                Frequency::InLoop => IN_LOOP,
+                (_, Frequency::InLoop) => IN_LOOP,
+                _ => SMALL,
             };
             let callee_size = sizes[callee].filter(|&size| size <= limit && !function.declaration.is_generator)?;
             size += callee_size;

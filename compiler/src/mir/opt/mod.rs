@@ -8,6 +8,8 @@ mod fields;
 mod fold;
 mod globals;
 mod inline;
+mod loads;
+mod peel;
 mod refine;
 mod scalars;
 mod specialise;
@@ -48,7 +50,9 @@ pub fn optimise(program: &mut Program, check: impl Fn(&Program, &str)) {
         run_on_bodies(program, "fold", &fold::fold);
         run_on_bodies(program, "scalars", &scalars::replace_by_scalars);
         run_on_bodies(program, "fields", &fields::drop_overwritten_defaults);
+        run_on_bodies(program, "loads", &loads::forward_loads);
     }
+    run_on_bodies(program, "peel", &peel::peel_loops);
     run_on_bodies(program, "thread", &thread::thread_kind_tests);
     run_on_bodies(program, "switches", &|body| switches::recognise_switches(body, model));
     specialise(program, Mode::Last);

@@ -35,16 +35,21 @@ pub fn insert_refinements(body: &mut Body) {
     super::tidy::remove_unreachable(body);
 }
 
-/// What is known at the start of each block. An edge into a meeting point gets a block, if it passes such a value.
+/// What is known at the start of each block. An edge into a loop gets a block of its own, and so does any other that
+/// passes the value to a meeting point.
 fn find(body: &mut Body) -> SecondaryMap<Block, Vec<Finding>> {
     let mut tests = SecondaryMap::<Value, Option<(Block, usize)>>::new();
     let mut entries = SecondaryMap::<Block, u32>::new();
+    let mut is_loop_entry = SecondaryMap::<Block, bool>::new();
     for (block, data) in &body.blocks {
         data.instructions
             .iter()
             .enumerate()
             .for_each(|(index, instruction)| tests[instruction.result] = Some((block, index)));
-        data.terminator.edges().iter().for_each(|edge| entries[edge.block] += 1);
+        for edge in data.terminator.edges() {
+            entries[edge.block] += 1;
+            is_loop_entry[edge.block] |= edge.block <= block;
+        }
     }
 
     let mut findings = SecondaryMap::<Block, Vec<Finding>>::new();
@@ -57,7 +62,9 @@ fn find(body: &mut Body) -> SecondaryMap<Block, Vec<Finding>> {
             let edge = body.blocks[block].terminator.edges()[side].clone();
             if entries[edge.block] == 1 {
                 findings[edge.block] = found;
-            } else if found.iter().any(|finding| edge.arguments.contains(&finding.1[0])) {
+            } else if (is_loop_entry[edge.block] && edge.block > block && !found.is_empty())
+                || found.iter().any(|finding| edge.arguments.contains(&finding.1[0]))
+            {
                 let bridge = body.new_block();
                 body.blocks[bridge].terminator = Terminator::Jump(edge);
                 body.blocks[block].terminator.edges_mut()[side] = Edge::to(bridge);

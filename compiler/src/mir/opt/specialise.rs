@@ -7,6 +7,8 @@ use rustc_hash::FxHashMap;
 use super::dispatch::Cursor;
 use super::tidy;
 use crate::hir::{Constant, FunctionId, Kind, Kinds, Operator, Primitive};
+use crate::mir::cfg::Frequency;
+use crate::mir::heat;
 use crate::mir::infer::{self, Inference, Instance, InstanceId, Mode, Object, Plan};
 use crate::mir::{Body, Function, Instruction, Op, Program, Range, Replacements, Terminator, Type};
 
@@ -45,6 +47,7 @@ pub fn specialise(program: &mut Program, mode: Mode) {
     program.has_dynamic_classes = world.has_dynamic_classes;
     (program.main, program.hooks, program.resolve_index) = (main, hooks, resolve_index);
     (program.classes, program.functions) = (classes, functions);
+    heat::estimate_frequencies(program);
 }
 
 impl<'a> Specialiser<'a> {
@@ -73,7 +76,13 @@ impl<'a> Specialiser<'a> {
             Origin::Instance(id) => id,
             Origin::Uncalled(function, _) => {
                 let declaration = program.functions[function].declaration.clone();
-                return Function { declaration, body: None, is_entered: false, result: Type::NEVER };
+                return Function {
+                    declaration,
+                    body: None,
+                    is_entered: false,
+                    result: Type::NEVER,
+                    frequency: Frequency::Cold,
+                };
             }
         };
         let instance = &inference.instances[id];
@@ -83,6 +92,7 @@ impl<'a> Specialiser<'a> {
             body: source.body.clone().map(|body| self.rewrite(id, body)),
             is_entered: instance.is_entered,
             result: inference.result_of(id).ty,
+            frequency: source.frequency,
         }
     }
 
@@ -176,6 +186,11 @@ impl<'a> Specialiser<'a> {
         match instruction.op {
             Op::Refine(_) if result.ty.is_never() => return None,
             Op::Refine(_) => instruction.operands.truncate(1),
+            Op::Native(native)
+                if result.ty.as_constant().is_some() && self.inference.closure_fact(native, &[first]).is_some() =>
+            {
+                return None;
+            }
             Op::Primitive(Primitive::IsKind(kinds))
                 if first.ty.is(Kinds::BOOL) && kinds & Kinds::BOOL == Kinds::FALSE =>
             {

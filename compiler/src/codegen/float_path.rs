@@ -1,0 +1,178 @@
+//! The path of a formula on which some operand is a float.
+
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, types};
+
+use super::arithmetic::{Formula, Leaning, Term};
+use super::emitter::{Emitter, WORD};
+use super::integer::{Whole, Width};
+use super::operand::Operand;
+use super::paths::Paths;
+use crate::hir::{Arithmetic, Comparison, Kinds, NumberModel, Operator};
+use crate::mir::Range;
+
+const UNBOXABLE: Kinds = Kinds::NUMBER.without(Kinds::BIG);
+
+#[derive(Clone, Copy)]
+enum Number {
+    Float(ir::Value),
+    Whole(Whole),
+}
+
+impl Emitter<'_> {
+    pub fn float_path(&mut self, paths: &mut Paths, formula: &Formula, leaves: &[Operand]) -> Operand {
+        let is_real = self.unit.program.number_model == NumberModel::Real;
+        let accept = |leaf: &Operand| {
+            let kinds = match Leaning::of(leaf.ty) {
+                Leaning::Float if !(is_real && leaf.ty.is(UNBOXABLE)) => Kinds::FLOAT,
+                Leaning::Integer if !leaf.ty.is_likely(Kinds::LONG) && !is_real => Kinds::INT,
+                Leaning::Integer if !is_real => Kinds::INT | Kinds::LONG,
+                // A value of unknown type is seldom a long.
+                _ if leaf.ty.is_likely(Kinds::STRING) => Kinds::INT | Kinds::FLOAT,
+                _ => UNBOXABLE,
+            };
+            self.require_kind(paths, *leaf, kinds)
+        };
+        let known: Vec<_> = leaves.iter().map(accept).collect();
+        // In a longer formula, the kinds just required give each operation that needs one a float.
+        if !is_real && known.len() == formula.terms.len() {
+            self.require_a_float(paths, known[0], known[known.len() - 1]);
+        }
+        let load = |leaf: Operand| match leaf.ty.may_be(Kinds::FLOAT) {
+            true => Number::Float(self.as_float(leaf)),
+            false => Number::Whole(Whole { value: self.integer(leaf), range: leaf.ty.range }),
+        };
+        let mut values = known.into_iter().map(load).collect::<Vec<_>>().into_iter();
+        match (formula.operator, self.float_terms(paths, formula, &mut values)) {
+            (Operator::Compare(_), (Number::Whole(left), Number::Whole(right))) => {
+                self.compare_wholes(formula.operator, left, right)
+            }
+            (Operator::Compare(comparison), (left, right)) => {
+                Operand::flag(self.compare_floats(comparison, left, right))
+            }
+            (Operator::Arithmetic(operation), (left, right)) => match self.apply_float(paths, operation, left, right) {
+                Number::Whole(whole) if is_real => self.real_result(paths, whole),
+                number => Operand::float(self.float_of(number)),
+            },
+            _ => unreachable!("a formula is arithmetic or a comparison"),
+        }
+    }
+
+    /// The formula's first and last term.
+    fn float_terms(
+        &mut self,
+        paths: &mut Paths,
+        formula: &Formula,
+        leaves: &mut impl Iterator<Item = Number>,
+    ) -> (Number, Number) {
+        let is_real = self.unit.program.number_model == NumberModel::Real;
+        let evaluate = |term: &Term| {
+            let Term::Apply(inner, _) = term else { return leaves.next().expect("each leaf has a value") };
+            let (left, right) = self.float_terms(paths, inner, leaves);
+            match self.apply_float(paths, inner.operation().expect("only arithmetic is a term"), left, right) {
+                large @ Number::Whole(whole) if is_real && !whole.range.is_within(Range::EXACT_FLOAT) => {
+                    Number::Float(self.float_of(large))
+                }
+                number => number,
+            }
+        };
+        let terms: Vec<_> = formula.terms.iter().map(evaluate).collect();
+        (terms[0], terms[terms.len() - 1])
+    }
+
+    /// Requires that at least one of two numbers is a float.
+    pub fn require_a_float(&mut self, paths: &mut Paths, left: Operand, right: Operand) {
+        let candidates: Vec<_> = [left, right].into_iter().filter(|operand| operand.ty.may_be(Kinds::FLOAT)).collect();
+        match candidates[..] {
+            _ if candidates.iter().any(|operand| operand.ty.is(Kinds::FLOAT)) => {}
+            [first, second] => {
+                let (holds, unknown, next) = (self.block(), self.block(), self.next_path(paths));
+                self.branch_on_kind(first, Kinds::FLOAT, holds, unknown);
+                self.switch_to(unknown);
+                self.branch_on_kind(second, Kinds::FLOAT, holds, next);
+                self.switch_to(holds);
+            }
+            _ => _ = self.require_kind(paths, candidates.first().copied().unwrap_or(left), Kinds::FLOAT),
+        }
+    }
+
+    fn float_of(&mut self, number: Number) -> ir::Value {
+        match number {
+            Number::Float(value) => value,
+            Number::Whole(whole) => match whole.range.single() {
+                Some(constant) => self.ins().f64const(constant as f64),
+                None => self.ins().fcvt_from_sint(types::F64, whole.value),
+            },
+        }
+    }
+
+    /// Requires a float to be a whole number other than negative zero, and gives it as one.
+    pub fn require_whole(&mut self, paths: &mut Paths, float: ir::Value) -> Whole {
+        let value = self.ins().fcvt_to_sint_sat(WORD, float);
+        let back = self.ins().fcvt_from_sint(types::F64, value);
+        let [given, made] = [float, back].map(|float| self.ins().bitcast(WORD, MemFlagsData::new(), float));
+        let is_exact = self.ins().icmp(IntCC::Equal, given, made);
+        self.require(paths, is_exact);
+        Whole { value, range: Range::ALL }
+    }
+
+    fn apply_float(&mut self, paths: &mut Paths, operation: Arithmetic, left: Number, right: Number) -> Number {
+        let model = self.unit.program.number_model;
+        if let (Number::Whole(left), Number::Whole(right), false) = (left, right, model == NumberModel::Real) {
+            let width = if model == NumberModel::Wrapping { Width::Wrapping } else { Width::Long };
+            return Number::Whole(self.apply_whole(paths, operation, left, right, width));
+        }
+        if operation.is_bitwise() || matches!(operation, Arithmetic::Remainder | Arithmetic::Modulo) {
+            let [left, right] = [left, right].map(|number| match number {
+                Number::Whole(whole) => whole,
+                Number::Float(float) if operation.is_bitwise() => {
+                    Whole { value: self.ins().fcvt_to_sint_sat(WORD, float), range: Range::ALL }
+                }
+                Number::Float(float) => {
+                    // The conversion saturates, so its largest result is not to be trusted.
+                    let Whole { value, range } = self.require_whole(paths, float);
+                    Whole { value, range: self.require_range(paths, value, range, Range::new(-(1 << 62), 1 << 62)) }
+                }
+            });
+            let result = Number::Whole(self.apply_whole(paths, operation, left, right, Width::Exact));
+            return if model == NumberModel::Real { result } else { Number::Float(self.float_of(result)) };
+        }
+        let (a, b) = (self.float_of(left), self.float_of(right));
+        Number::Float(match (operation, right) {
+            (Arithmetic::Add, _) => self.ins().fadd(a, b),
+            (Arithmetic::Subtract, _) => self.ins().fsub(a, b),
+            (Arithmetic::Multiply, _) => self.ins().fmul(a, b),
+            (Arithmetic::Negate, _) => self.ins().fneg(a),
+            (Arithmetic::Quotient, _) => {
+                let quotient = self.ins().fdiv(a, b);
+                self.ins().trunc(quotient)
+            }
+            // The reciprocal of a power of two is exact.
+            (_, Number::Whole(divisor))
+                if divisor.range.single().is_some_and(|divisor| divisor > 0 && divisor.count_ones() == 1) =>
+            {
+                let reciprocal = self.ins().f64const(1.0 / divisor.range.min as f64);
+                self.ins().fmul(a, reciprocal)
+            }
+            _ => self.ins().fdiv(a, b),
+        })
+    }
+
+    fn compare_floats(&mut self, comparison: Comparison, left: Number, right: Number) -> ir::Value {
+        let (a, b) = (self.float_of(left), self.float_of(right));
+        let condition = match comparison {
+            Comparison::Less => FloatCC::LessThan,
+            Comparison::LessOrEqual => FloatCC::LessThanOrEqual,
+            Comparison::Greater => FloatCC::GreaterThan,
+            Comparison::GreaterOrEqual => FloatCC::GreaterThanOrEqual,
+            Comparison::Equal | Comparison::EqualOrBothNan => FloatCC::Equal,
+        };
+        let holds = self.ins().fcmp(condition, a, b);
+        if !matches!((comparison, left, right), (Comparison::EqualOrBothNan, Number::Float(_), Number::Float(_))) {
+            return holds;
+        }
+        let [a_is_nan, b_is_nan] = [a, b].map(|float| self.ins().fcmp(FloatCC::Unordered, float, float));
+        let both_nan = self.ins().band(a_is_nan, b_is_nan);
+        self.ins().bor(holds, both_nan)
+    }
+}
