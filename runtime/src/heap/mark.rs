@@ -58,6 +58,17 @@ impl<'a> Tracer<'a> {
         }
     }
 
+    /// As `visit_all`, for an instance. One that was made after its fields lies above them, and is then followed from
+    /// its last field down, so that memory is still read in one direction.
+    #[inline(always)]
+    fn visit_slots(&mut self, address: usize, slots: &[Value]) {
+        if slots.iter().any(|slot| address.wrapping_sub(slot.bits() as usize) < BLOCK_SIZE) {
+            slots.iter().for_each(|&slot| self.visit(slot));
+        } else {
+            self.visit_all(slots);
+        }
+    }
+
     /// As `visit_all` for values on the heap, but in portions, so that a long list does not flood the stack.
     #[inline(always)]
     pub(crate) fn visit_items(&mut self, items: &'a [Value]) {
@@ -167,7 +178,7 @@ impl<'a> Tracer<'a> {
             let from = |offset| std::slice::from_raw_parts((address + offset) as *const Value, (size - offset) / 8);
             let class = (*(address as *const Header)).class;
             if class >= FIRST_CLASS {
-                return self.visit_all(from(size_of::<Header>()));
+                return self.visit_slots(address, from(size_of::<Header>()));
             }
             match Kind(class as u8) {
                 Kind::LIST | Kind::TUPLE => {
