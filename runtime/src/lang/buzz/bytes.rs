@@ -5,9 +5,6 @@ use std::cell::RefCell;
 use super::values::UserData;
 use crate::prelude::*;
 
-/// A requested capacity is only a hint, so an absurd one is not an error.
-const MAX_RESERVED: i64 = 1 << 24;
-
 pub struct Bytes(RefCell<Vec<u8>>);
 
 impl Foreign for Bytes {
@@ -24,8 +21,8 @@ fn out_of_bounds() -> Thrown {
 }
 
 #[native(plain)]
-fn bytes_new(capacity: i64) -> Handle<Bytes> {
-    Handle::new(Bytes(Vec::with_capacity(capacity.clamp(0, MAX_RESERVED) as usize).into()))
+fn bytes_new(length: usize) -> Result<Handle<Bytes>> {
+    Ok(Handle::new(Bytes(vec![0; check_length(length)?].into())))
 }
 
 #[native(plain)]
