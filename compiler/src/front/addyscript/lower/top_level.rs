@@ -26,6 +26,8 @@ impl Lowering<'_> {
         }
         let frame = Frame { purpose: Purpose::TopLevel, runs_in_order: true, ..Frame::default() };
         self.lower_top_level(self.program.main, &main, frame);
+        // What remains can be reached only by introspection, and so at any time.
+        self.bindings.values_mut().for_each(|binding| binding.is_settled = false);
     }
 
     fn declare_globals(&mut self, statements: &[Stmt], is_main: bool) {
