@@ -1,4 +1,4 @@
-//! Facts about classes and closures, classes made at run time, and members by computed name.
+//! Facts about classes and closures, classes made at run time, and fields by computed name.
 
 use crate::prelude::*;
 
@@ -54,21 +54,6 @@ fn has_member(receiver: Value, name: Str) -> bool {
     member::has(receiver, Symbol::intern(name))
 }
 
-#[native(reflects)]
-fn get_member_named(receiver: Value, name: Str) -> Result<Value> {
-    member::get(receiver, Symbol::intern(name), None)
-}
-
-#[native(reflects)]
-fn set_member_named(receiver: Value, name: Str, value: Value) -> Result<()> {
-    member::set(receiver, Symbol::intern(name), value, None)
-}
-
-#[native(reflects)]
-fn invoke_member_named(receiver: Value, name: Str, arguments: Sequence) -> Result<Value> {
-    member::invoke(receiver, Symbol::intern(name), None, arguments.slice_to_tuple(0..arguments.len()).items())
-}
-
 #[native(shares, returns = ANY | UNDEFINED)]
 fn extra_get(instance: Instance, name: Str) -> Result<Value> {
     Ok(instance.extras().map_or(Ok(None), |extras| extras.get(name))?.unwrap_or(Value::UNDEFINED))
@@ -77,12 +62,6 @@ fn extra_get(instance: Instance, name: Str) -> Result<Value> {
 #[native(shares)]
 fn extra_set(instance: Instance, name: Str, value: Value) -> Result<()> {
     instance.extras_or_new().set(name, value)
-}
-
-/// Gives whether the field was there.
-#[native(plain)]
-fn extra_remove(instance: Instance, name: Str) -> Result<bool> {
-    Ok(instance.extras().map_or(Ok(None), |extras| extras.remove(name))?.is_some())
 }
 
 #[native(plain)]

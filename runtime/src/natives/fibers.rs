@@ -29,8 +29,3 @@ fn fiber_status(fiber: Fiber) -> i32 {
 fn fiber_cancel(fiber: Fiber) -> Result<()> {
     fiber.cancel()
 }
-
-#[native(plain)]
-fn fiber_current() -> Option<Fiber> {
-    Fiber::current()
-}

@@ -71,11 +71,6 @@ fn key_hash(key: Value) -> Result<i32> {
     Ok(value::key_hash(key)? as i32 & i32::MAX)
 }
 
-#[native(shares)]
-fn keys_equal(a: Value, b: Value) -> Result<bool> {
-    value::keys_equal(a, b)
-}
-
 #[native(plain)]
 fn identity_hash(value: Value) -> i32 {
     value.identity_hash()

@@ -60,10 +60,7 @@ impl Instance {
     }
 
     pub fn extras_or_new(self) -> Map {
-        self.extras().unwrap_or_else(|| self.set_extras(Map::new()))
-    }
-
-    fn set_extras(self, extras: Map) -> Map {
+        let extras = self.extras().unwrap_or_else(Map::new);
         // SAFETY: no reference to the object is held.
         unsafe { (*self.0.as_ptr()).extras = Value::from(extras).0 };
         extras
@@ -79,16 +76,5 @@ impl Instance {
         }
         let extras = self.extras().into_iter().flat_map(Map::iter);
         slots.into_iter().flatten().chain(extras.filter_map(|(name, value)| Some((name.cast()?, value)))).collect()
-    }
-
-    /// A shallow copy.
-    pub fn duplicate(self) -> Instance {
-        let copy = Instance::new(self.class());
-        copy.slots().iter().zip(self.slots()).for_each(|(slot, original)| slot.set(original.get()));
-        Value::from(copy).set_tag(Value::from(self).tag());
-        if let Some(extras) = self.extras() {
-            copy.set_extras(extras.copy());
-        }
-        copy
     }
 }

@@ -327,7 +327,8 @@ sequences!(List, Tuple);
 
 /// A vector of values that survive calls of script code, for as long as it is a local variable.
 ///
-/// Its items are on the script's heap, where the collector sees them; those of a `Vec` are not.
+/// Its items are on the script's heap, where the collector sees them; those of a `Vec` are not. That includes the
+/// scratch memory of the slice's stable sorts, so their comparisons must not run script code.
 pub struct RootedVec(List);
 
 impl RootedVec {

@@ -121,6 +121,19 @@ fn a_list_can_be_edited_and_extended_with_itself() {
 }
 
 #[test]
+fn a_rooted_vector_survives_collections() {
+    in_program(|| {
+        start_stress();
+        let mut values: RootedVec = (0..100).map(|number| format!("{number:03}")).collect();
+        for index in 0..100 {
+            collect_garbage();
+            values[index] = values[index].require::<Str>().unwrap().concat(Str::new("!")).unwrap().into();
+        }
+        assert!(texts(values.into_list()).into_iter().eq((0..100).map(|number| format!("{number:03}!"))));
+    });
+}
+
+#[test]
 fn a_map_agrees_with_a_list_of_pairs() {
     in_program(|| {
         start_stress();
@@ -236,6 +249,6 @@ fn a_class_made_at_run_time_inherits_methods_and_takes_fields() {
         assert_eq!(member::invoke(instance, method, None, &[]).unwrap(), instance);
         assert_eq!(member::get(instance, method, None).unwrap().call(&[]).unwrap(), instance);
         member::set(instance, field, 5.into(), None).unwrap();
-        assert_eq!(instance.require::<Instance>().unwrap().duplicate().fields(), [(Str::new("é€"), 5.into())]);
+        assert_eq!(instance.require::<Instance>().unwrap().fields(), [(Str::new("é€"), 5.into())]);
     });
 }

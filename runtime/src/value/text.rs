@@ -25,13 +25,6 @@ impl Str {
         (0..self.len()).map(move |index| self.at(index))
     }
 
-    pub fn to_utf16<'a>(self) -> Cow<'a, [u16]> {
-        match self.units() {
-            Units::Narrow(units) => units.iter().map(|&unit| u16::from(unit)).collect(),
-            Units::Wide(units) => units.into(),
-        }
-    }
-
     /// The string as Rust text, with U+FFFD for what is not valid in the program's encoding.
     pub fn text<'a>(self) -> Cow<'a, str> {
         match self.units() {
