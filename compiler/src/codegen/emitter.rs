@@ -1,6 +1,6 @@
 //! Writes the Cranelift IR of one function: blocks, references to other things, and calls.
 
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::{self, BlockArg, BlockCall, InstBuilder, types};
 use cranelift_frontend::{FuncInstBuilder, FunctionBuilder};
 use rustc_hash::FxHashMap;
@@ -21,6 +21,10 @@ pub struct Emitter<'a> {
     pub cold: bool,
     /// Whether to prefer a call of a stub to inline paths.
     pub compact: bool,
+    /// The block that should be laid out straight after a branch to it.
+    pub preferred: Option<ir::Block>,
+    /// Whether the slow paths of operators go straight to their complete form, as they must in a stub.
+    pub is_stub: bool,
     /// What each user-defined name in the function stands for.
     pub targets: Vec<Target>,
     functions: FxHashMap<Target, ir::FuncRef>,
@@ -44,6 +48,8 @@ impl<'a> Emitter<'a> {
             landing: None,
             cold: false,
             compact: false,
+            preferred: None,
+            is_stub: false,
             targets: Vec::new(),
             functions: FxHashMap::default(),
             symbols: FxHashMap::default(),
@@ -82,7 +88,15 @@ impl<'a> Emitter<'a> {
     }
 
     pub fn branch(&mut self, condition: ir::Value, yes: ir::Block, no: ir::Block) {
-        self.ins().brif(condition, yes, &[], no, &[]);
+        // Cranelift lays out a branch's second target first.
+        let dfg = &self.builder.func.dfg;
+        let test = dfg.value_def(condition).inst().map(|inst| dfg.insts[inst]).filter(|_| self.preferred == Some(yes));
+        if let Some(ir::InstructionData::IntCompare { cond, args: [left, right], .. }) = test {
+            let opposite = self.ins().icmp(cond.complement(), left, right);
+            self.ins().brif(opposite, no, &[], yes, &[]);
+        } else {
+            self.ins().brif(condition, yes, &[], no, &[]);
+        }
     }
 
     /// Goes on in a new block if the condition holds, and to `otherwise` if not.

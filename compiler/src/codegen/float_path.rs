@@ -69,6 +69,11 @@ impl Emitter<'_> {
         let evaluate = |term: &Term| {
             let Term::Apply(inner, _) = term else { return leaves.next().expect("each leaf has a value") };
             let (left, right) = self.float_terms(paths, inner, leaves);
+            if let (None, Some(Arithmetic::Remainder), Number::Float(dividend), Some(divisor)) =
+                (formula.operation(), inner.operation(), left, power_of_two(right))
+            {
+                return Number::Float(self.remainder_to_compare(dividend, divisor));
+            }
             match self.apply_float(paths, inner.operation().expect("only arithmetic is a term"), left, right) {
                 large @ Number::Whole(whole) if is_real && !whole.range.is_within(Range::EXACT_FLOAT) => {
                     Number::Float(self.float_of(large))
@@ -148,14 +153,21 @@ impl Emitter<'_> {
                 self.ins().trunc(quotient)
             }
             // The reciprocal of a power of two is exact.
-            (_, Number::Whole(divisor))
-                if divisor.range.single().is_some_and(|divisor| divisor > 0 && divisor.count_ones() == 1) =>
-            {
-                let reciprocal = self.ins().f64const(1.0 / divisor.range.min as f64);
+            _ if let Some(divisor) = power_of_two(right) => {
+                let reciprocal = self.ins().f64const(1.0 / divisor);
                 self.ins().fmul(a, reciprocal)
             }
             _ => self.ins().fdiv(a, b),
         })
+    }
+
+    /// Exact but for the sign of a zero, which no comparison sees.
+    fn remainder_to_compare(&mut self, dividend: ir::Value, power_of_two: f64) -> ir::Value {
+        let [divisor, reciprocal] = [power_of_two, 1.0 / power_of_two].map(|constant| self.ins().f64const(constant));
+        let quotient = self.ins().fmul(dividend, reciprocal);
+        let whole = self.ins().trunc(quotient);
+        let multiple = self.ins().fmul(whole, divisor);
+        self.ins().fsub(dividend, multiple)
     }
 
     fn compare_floats(&mut self, comparison: Comparison, left: Number, right: Number) -> ir::Value {
@@ -175,4 +187,9 @@ impl Emitter<'_> {
         let both_nan = self.ins().band(a_is_nan, b_is_nan);
         self.ins().bor(holds, both_nan)
     }
+}
+
+fn power_of_two(number: Number) -> Option<f64> {
+    let Number::Whole(whole) = number else { return None };
+    whole.range.single().filter(|&constant| constant > 0 && constant.count_ones() == 1).map(|constant| constant as f64)
 }

@@ -72,7 +72,7 @@ impl Writer<'_> {
         }
         let name = if target == Target::Start { self.entry } else { &name };
         let id = match target {
-            Target::State | Target::Roots | Target::Tables => {
+            Target::State | Target::Exchange | Target::Roots | Target::Tables => {
                 FuncOrDataId::Data(self.module.declare_data(name, linkage, target != Target::Tables, false)?)
             }
             _ => FuncOrDataId::Func(self.module.declare_function(name, linkage, &self.unit.signature(target))?),
@@ -101,6 +101,9 @@ impl Writer<'_> {
         let mut roots = DataDescription::new();
         roots.define_zeroinit(self.unit.datum_offset(self.unit.data.len()).max(8));
 
+        let mut exchange = DataDescription::new();
+        exchange.define_zeroinit(super::stubs::EXCHANGE_SIZE);
+
         let mut contents = DataDescription::new();
         contents.define(tables.bytes.into());
         let mut data_references = FxHashMap::default();
@@ -115,7 +118,9 @@ impl Writer<'_> {
             }
         }
 
-        for (target, mut description) in [(Target::Roots, roots), (Target::Tables, contents)] {
+        for (target, mut description) in
+            [(Target::Exchange, exchange), (Target::Roots, roots), (Target::Tables, contents)]
+        {
             let FuncOrDataId::Data(id) = self.id(target)? else { unreachable!("tables are data") };
             description.set_align(8);
             self.module.define_data(id, &description)?;

@@ -2,10 +2,11 @@
 
 use std::mem::offset_of;
 
-use braid_abi::layout::{ClosureObject, State};
+use braid_abi::layout::ClosureObject;
 use braid_abi::program::FunctionInfo;
 use cranelift_codegen::ir::{self, InstBuilder};
 
+use super::arithmetic::{Formula, Term};
 use super::emitter::Emitter;
 use super::memory::Area;
 use super::operand::Operand;
@@ -15,10 +16,15 @@ use crate::hir::native::shared;
 use crate::hir::{Constant, FunctionId, Kinds, NativeId, Operator};
 use crate::mir::Type;
 
+/// The size of `Target::Exchange`: no stub has more than four parameters.
+pub const EXCHANGE_SIZE: usize = 32;
+
 /// Each takes and gives boxed values.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Stub {
-    Operate(Operator, Option<FunctionId>),
+    /// Has inline paths for all numbers that fit in a register, and leaves the rest to `Complete`.
+    Arithmetic(Operator, Option<FunctionId>),
+    Complete(Operator, Option<FunctionId>),
     Native(NativeId),
     /// `(closure, this, count, arguments)` calls the closure's entry.
     Enter,
@@ -27,8 +33,8 @@ pub enum Stub {
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum Convention {
     Plain,
-    /// Saves every register, and leaves its result in `State::result`. It is slower to call, but the register
-    /// allocator can ignore the call, which keeps the fast paths around it free of spills.
+    /// Saves every register, and passes its arguments and result in `Target::Exchange`. It is slower to call, but the
+    /// register allocator can ignore the call, which keeps the fast paths around it free of spills and moves.
     Preserving,
 }
 
@@ -42,7 +48,7 @@ impl Convention {
 impl Stub {
     pub fn parameter_count(self) -> usize {
         match self {
-            Stub::Operate(operator, _) => operator.operand_count(),
+            Stub::Arithmetic(operator, _) | Stub::Complete(operator, _) => operator.operand_count(),
             Stub::Native(native) => native.get().parameter_count,
             Stub::Enter => 4,
         }
@@ -50,9 +56,11 @@ impl Stub {
 
     pub fn name(self) -> String {
         match self {
-            Stub::Operate(Operator::Arithmetic(operation), _) => format!("{operation:?}"),
-            Stub::Operate(Operator::Compare(comparison), _) => format!("{comparison:?}"),
-            Stub::Operate(operator, _) => format!("{operator:?}"),
+            Stub::Arithmetic(operator, _) | Stub::Complete(operator, _) => match operator {
+                Operator::Arithmetic(operation) => format!("{operation:?}"),
+                Operator::Compare(comparison) => format!("{comparison:?}"),
+                _ => format!("{operator:?}"),
+            },
             Stub::Native(native) => native.get().name.into(),
             Stub::Enter => "enter".into(),
         }
@@ -69,11 +77,20 @@ impl Emitter<'_> {
         // No register survives a call with a handler, whatever the convention.
         let convention = if self.landing.is_some() { Convention::Plain } else { convention };
         let result = match (stub, convention, self.landing) {
-            (Stub::Native(native), Convention::Plain, None) => self.call_unguarded(Target::Native(native), arguments),
-            (Stub::Enter, Convention::Plain, None) => Some(self.enter(arguments)),
+            (_, Convention::Preserving, _) => {
+                let exchange = self.address(Target::Exchange);
+                arguments
+                    .iter()
+                    .enumerate()
+                    .for_each(|(index, &argument)| self.store(Area::Other, exchange, index * 8, argument));
+                self.call(Target::Stub(stub, convention), &[]);
+                Some(self.load(Area::Other, exchange, 0))
+            }
+            (Stub::Native(native), _, None) => self.call_unguarded(Target::Native(native), arguments),
+            (Stub::Enter, _, None) => Some(self.enter(arguments)),
             _ => self.call(Target::Stub(stub, convention), arguments),
         };
-        Operand::boxed(result.unwrap_or_else(|| self.load_state(offset_of!(State, result))))
+        Operand::boxed(result.expect("natives and plain stubs give a value"))
     }
 
     pub fn call_native(&mut self, native: NativeId, arguments: &[ir::Value]) -> Operand {
@@ -89,7 +106,9 @@ impl Emitter<'_> {
         operands: &[Operand],
     ) -> Operand {
         let arguments: Vec<_> = operands.iter().map(|&operand| self.boxed(operand)).collect();
-        self.call_stub_by(Stub::Operate(operator, other), Convention::after(paths), &arguments)
+        let is_numeric = matches!(operator, Operator::Arithmetic(_) | Operator::Compare(_));
+        let stub = if is_numeric && !self.is_stub && !self.compact { Stub::Arithmetic } else { Stub::Complete };
+        self.call_stub_by(stub(operator, other), Convention::after(paths), &arguments)
     }
 
     fn enter(&mut self, arguments: &[ir::Value]) -> ir::Value {
@@ -99,19 +118,26 @@ impl Emitter<'_> {
     }
 
     pub fn define_stub(&mut self, stub: Stub, convention: Convention, parameters: &[ir::Value]) {
+        self.is_stub = true;
+        let exchange = (convention == Convention::Preserving).then(|| self.address(Target::Exchange));
+        let parameter = |index: usize| {
+            exchange.map_or_else(|| parameters[index], |exchange| self.load(Area::Other, exchange, index * 8))
+        };
+        let arguments: Vec<_> = (0..stub.parameter_count()).map(parameter).collect();
+        let operands: Vec<_> = arguments.iter().map(|&value| Operand::boxed(value)).collect();
         let result = match stub {
-            Stub::Operate(operator, other) => {
-                let operands: Vec<_> = parameters.iter().map(|&value| Operand::boxed(value)).collect();
-                self.operate_completely(operator, other, &operands)
+            Stub::Arithmetic(operator, other) => {
+                let kinds =
+                    if other.is_some() { Kinds::ALL } else { self.unit.program.number_model.kinds() | Kinds::INT };
+                let terms = operands.iter().map(|operand| Term::Operand(operand.known(kinds))).collect();
+                self.formula(&Formula { operator, other, terms }, self.paths(Type::default()))
             }
-            Stub::Native(_) | Stub::Enter => self.call_stub_by(stub, Convention::Plain, parameters),
+            Stub::Complete(operator, other) => self.operate_completely(operator, other, &operands),
+            Stub::Native(_) | Stub::Enter => self.call_stub_by(stub, Convention::Plain, &arguments),
         };
         let result = self.boxed(result);
-        if convention == Convention::Preserving {
-            let state = self.address(Target::State);
-            self.store(Area::Other, state, offset_of!(State, result), result);
-        }
-        self.ins().return_(&[result][..usize::from(convention == Convention::Plain)]);
+        exchange.into_iter().for_each(|exchange| self.store(Area::Other, exchange, 0, result));
+        self.ins().return_(&[result][..usize::from(exchange.is_none())]);
     }
 
     fn operate_completely(&mut self, operator: Operator, other: Option<FunctionId>, operands: &[Operand]) -> Operand {

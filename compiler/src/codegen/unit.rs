@@ -29,6 +29,8 @@ pub enum Target {
     Math(MathFunction),
     Run,
     State,
+    /// Where a stub that preserves registers finds its arguments and leaves its result.
+    Exchange,
     /// The globals, then the constants.
     Roots,
     /// The `ProgramInfo`, then the `FunctionInfo`s, then all that they point to.
@@ -163,15 +165,13 @@ impl<'a> Unit<'a> {
             Target::Stub(stub, Convention::Plain) => {
                 of(CallConv::Tail, &words(stub.parameter_count()), Some(types::I64))
             }
-            Target::Stub(stub, Convention::Preserving) => {
-                of(CallConv::PreserveAll, &words(stub.parameter_count()), None)
-            }
+            Target::Stub(_, Convention::Preserving) => of(CallConv::PreserveAll, &[], None),
             Target::Entry(_) => of(CallConv::SystemV, &words(4), Some(types::I64)),
             Target::Native(native) => of(CallConv::SystemV, &words(native.get().parameter_count), Some(types::I64)),
             Target::Math(function) => of(CallConv::SystemV, &vec![types::F64; function.arity()], Some(types::F64)),
             Target::Start => of(CallConv::SystemV, &[types::I32, types::I64], Some(types::I32)),
             Target::Run => of(CallConv::SystemV, &[types::I64, types::I32, types::I64], Some(types::I32)),
-            Target::State | Target::Roots | Target::Tables => unreachable!("data has no signature"),
+            Target::State | Target::Exchange | Target::Roots | Target::Tables => unreachable!("data has no signature"),
         }
     }
 
@@ -191,6 +191,7 @@ impl<'a> Unit<'a> {
             Target::Run => RUN_SYMBOL.into(),
             Target::State => STATE_SYMBOL.into(),
             Target::Start => "start".into(),
+            Target::Exchange => "stub.exchange".into(),
             Target::Roots => "script.roots".into(),
             Target::Tables => "script.tables".into(),
         }

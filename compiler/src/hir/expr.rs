@@ -204,43 +204,68 @@ impl From<Symbol> for MemberRef {
     }
 }
 
-impl Expr {
-    /// Calls `visit` on each expression directly inside this one, in the order written.
-    pub fn for_each_child<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+/// The body of `for_each_child`, for shared references or with `mut` for mutable ones.
+macro_rules! visit_children {
+    ($expr:ident, $visit:ident, $exprs:ident, $pattern_exprs:ident $(, $mutable:tt)?) => {{
         use ExprKind::*;
-        match &self.kind {
+        match &$($mutable)? $expr.kind {
             Constant(_) | Get(_) | GetGlobal(_) | Mark(_) | Goto(_) | Unreachable | Closure(_) => {}
-            Let(_, child) | Set(_, child) | SetGlobal(_, child) | Labelled(_, child) | Loop(_, child) => visit(child),
-            Break(_, child) | Return(child) | Throw(child) | Rethrow(child) | Yield(child) => visit(child),
-            Switch { subject: child, .. } | GetMember { receiver: child, .. } => visit(child),
+            Let(_, child) | Set(_, child) | SetGlobal(_, child) | Labelled(_, child) | Loop(_, child) => $visit(child),
+            Break(_, child) | Return(child) | Throw(child) | Rethrow(child) | Yield(child) => $visit(child),
+            Switch { subject: child, .. } | GetMember { receiver: child, .. } => $visit(child),
             Block(children) | Operate { operands: children, .. } | Primitive(_, children) | Native(_, children) => {
-                children.iter().for_each(visit);
+                children.into_iter().for_each($visit);
             }
-            If(condition, then, otherwise) => [condition, then, otherwise].into_iter().for_each(|child| visit(child)),
+            If(condition, then, otherwise) => [condition, then, otherwise].into_iter().for_each(|child| $visit(child)),
             Catch { body: first, handler: second, .. }
             | Finally { body: first, cleanup: second }
             | SetMember { receiver: first, value: second, .. } => {
-                visit(first);
-                visit(second);
+                $visit(first);
+                $visit(second);
             }
             Match { subject, arms, otherwise, .. } => {
-                visit(subject);
-                for arm in arms {
-                    arm.pattern.for_each_expr(visit);
-                    arm.guard.iter().chain([&arm.body]).for_each(&mut *visit);
+                $visit(subject);
+                for Arm { pattern, guard, body, .. } in arms {
+                    pattern.$pattern_exprs($visit);
+                    guard.into_iter().chain([body]).for_each(&mut *$visit);
                 }
-                visit(otherwise);
+                $visit(otherwise);
             }
-            Call { this, arguments, .. } => this.as_deref().into_iter().chain(arguments).for_each(visit),
+            Call { this, arguments, .. } => {
+                this.into_iter().for_each(|this| $visit(this));
+                arguments.into_iter().for_each($visit);
+            }
             CallValue { callee, this, arguments } => {
-                [&**callee].into_iter().chain(this.as_deref()).chain(arguments.exprs()).for_each(visit);
+                [callee].into_iter().chain(this).for_each(|child| $visit(child));
+                arguments.$exprs().into_iter().for_each($visit);
             }
-            Invoke { receiver, arguments, .. } => [&**receiver].into_iter().chain(arguments.exprs()).for_each(visit),
+            Invoke { receiver, arguments, .. } => {
+                $visit(receiver);
+                arguments.$exprs().into_iter().for_each($visit);
+            }
         }
+    }};
+}
+
+impl Expr {
+    /// Calls `visit` on each expression directly inside this one, in the order written.
+    pub fn for_each_child<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit_children!(self, visit, exprs, for_each_expr)
+    }
+
+    pub fn for_each_child_mut(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        visit_children!(self, visit, exprs_mut, for_each_expr_mut, mut)
     }
 }
 
 impl Arguments {
+    fn exprs_mut(&mut self) -> &mut [Expr] {
+        match self {
+            Arguments::Each(arguments) => arguments,
+            Arguments::Spread(sequence) => std::slice::from_mut(sequence),
+        }
+    }
+
     pub fn exprs(&self) -> &[Expr] {
         match self {
             Arguments::Each(arguments) => arguments,
@@ -257,6 +282,19 @@ impl Pattern {
             Pattern::Always | Pattern::Test(_) => {}
             Pattern::Let(_, _, inner) | Pattern::Not(inner) => inner.walk(visit),
             Pattern::All(parts) | Pattern::Any(parts) => parts.iter().for_each(|part| part.walk(visit)),
+        }
+    }
+
+    fn for_each_expr_mut(&mut self, visit: &mut impl FnMut(&mut Expr)) {
+        match self {
+            Pattern::Always => {}
+            Pattern::Test(expr) => visit(expr),
+            Pattern::Let(_, expr, inner) => {
+                visit(expr);
+                inner.for_each_expr_mut(visit);
+            }
+            Pattern::Not(inner) => inner.for_each_expr_mut(visit),
+            Pattern::All(parts) | Pattern::Any(parts) => parts.iter_mut().for_each(|part| part.for_each_expr_mut(visit)),
         }
     }
 

@@ -72,6 +72,24 @@ impl Cfg {
         self.predecessors[block].iter().copied().filter(move |&from| self.positions[from] >= self.positions[block])
     }
 
+    /// For each block, the positions of the heads of the few innermost loops that it leads back to, innermost first.
+    pub fn loop_heads(&self, body: &Body) -> SecondaryMap<Block, SmallVec<[usize; 4]>> {
+        let mut heads = SecondaryMap::<Block, SmallVec<[usize; 4]>>::new();
+        for (position, &block) in self.order.iter().enumerate().rev() {
+            let mut reached = SmallVec::<[usize; 4]>::new();
+            for edge in body.blocks[block].terminator.edges() {
+                let target = self.position(edge.block);
+                let onward = if target <= position { &[target][..] } else { &heads[edge.block] };
+                reached.extend(onward.iter().copied().filter(|&head| head <= position));
+            }
+            reached.sort_unstable_by_key(|&head| std::cmp::Reverse(head));
+            reached.dedup();
+            reached.truncate(4);
+            heads[block] = reached;
+        }
+        heads
+    }
+
     /// Estimates how often each block runs.
     pub fn frequencies(&self, body: &Body) -> SecondaryMap<Block, Frequency> {
         // A block on a cycle lies between the ends of some edge that leads back.

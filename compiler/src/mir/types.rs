@@ -126,7 +126,7 @@ impl Type {
         self.likely_if(false)
     }
 
-    fn likely_if(self, likely: bool) -> Type {
+    pub fn likely_if(self, likely: bool) -> Type {
         Type { likely: only_if(likely, self.likely), ..self }
     }
 

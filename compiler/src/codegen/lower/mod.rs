@@ -37,6 +37,7 @@ pub struct Lowering<'a, 'e> {
     /// The block that the throws of each region land in, and the edge from there to its handler.
     landings: SecondaryMap<Region, Option<(ir::Block, &'a Edge)>>,
     suspension: Option<Suspension>,
+    prefers_first_edge: bool,
 }
 
 /// Defines a function, or the `Target::Resume` of a generator.
@@ -53,6 +54,7 @@ pub fn define(emitter: &mut Emitter, id: FunctionId, body: &Body, parameters: &[
         blocks: SecondaryMap::with_capacity(body.blocks.len()),
         landings: SecondaryMap::new(),
         suspension: None,
+        prefers_first_edge: false,
     };
 
     lowering.locate(function.declaration.location);
@@ -71,7 +73,7 @@ pub fn define(emitter: &mut Emitter, id: FunctionId, body: &Body, parameters: &[
         lowering.define(value, operand);
     }
 
-    let frequencies = cfg.frequencies(body);
+    let (frequencies, heads) = (cfg.frequencies(body), cfg.loop_heads(body));
     let is_cold = lowering.cold_blocks(&cfg, &frequencies);
     for &block in &cfg.order[1..] {
         let lowered = lowering.emitter.block_if_cold(is_cold[block]);
@@ -83,6 +85,14 @@ pub fn define(emitter: &mut Emitter, id: FunctionId, body: &Body, parameters: &[
     for &block in &cfg.order {
         lowering.emitter.cold = is_cold[block];
         lowering.emitter.compact = !unit.optimise || frequencies[block].within(function.frequency) != Frequency::InLoop;
+        // Of a branch's two ways, the one that stays in the loop should follow it directly.
+        let stays = |edge: &Edge| {
+            heads[block]
+                .first()
+                .is_some_and(|head| heads[edge.block].contains(head) || cfg.position(edge.block) == *head)
+        };
+        lowering.prefers_first_edge =
+            matches!(&body.blocks[block].terminator, Terminator::Branch(_, [yes, no]) if stays(yes) && !stays(no));
         lowering.block(block);
     }
     lowering.fill_landings();

@@ -70,7 +70,9 @@ impl<'a> Lowering<'a, '_> {
             })
         };
         let targets: Vec<_> = edges.iter().map(target).collect();
+        self.emitter.preferred = self.prefers_first_edge.then_some(targets[0]);
         choose(self, &targets);
+        self.emitter.preferred = None;
         for (bridge, edge) in bridges {
             self.emitter.switch_to(bridge);
             self.follow(&edge);

@@ -4,6 +4,7 @@ mod control;
 mod expr;
 mod function;
 mod reach;
+mod split;
 mod variables;
 
 use braid_abi::program::Hook;
@@ -17,6 +18,7 @@ use crate::hir::{self, FunctionId};
 use crate::source::{Sources, Span};
 
 pub fn build(mut hir: hir::Program, sources: &Sources) -> Program {
+    split::split_top_levels(&mut hir);
     let classes = Classes::new(std::mem::take(&mut hir.classes));
     let reach = reach::find(&hir, &classes);
     let variables = Variables::new(&hir, &reach.functions);

@@ -26,7 +26,7 @@ impl Inference<'_> {
         let block = shape.blocks[node as usize];
         let data = &body.blocks[block];
         let Some(instruction) = data.instructions.get((node - shape.first_nodes[block]) as usize) else {
-            return self.terminator(&data.terminator);
+            return self.terminator(&data.terminator, instance.is_likely[block]);
         };
         let operands: SmallVec<[Abstract; 4]> =
             instruction.operands.iter().map(|&value| instance.value(value)).collect();
@@ -42,14 +42,17 @@ impl Inference<'_> {
         }
     }
 
-    fn terminator(&mut self, terminator: &Terminator) {
+    fn terminator(&mut self, terminator: &Terminator, is_likely: bool) {
         let id = self.site.instance;
         let operand = terminator.operand().map_or(Abstract::NEVER, |value| self.instances[id].value(value));
         match terminator {
-            Terminator::Return(_) => self.give(operand),
+            Terminator::Return(_) => self.give(operand.likely_if(is_likely)),
             Terminator::Branch(_, edges) => {
-                let taken = edges.iter().zip([Kinds::TRUE, Kinds::ALL - Kinds::TRUE]);
-                taken.filter(|&(_, kinds)| operand.ty.may_be(kinds)).for_each(|(edge, _)| self.follow(edge));
+                for (edge, kinds) in edges.iter().zip([Kinds::TRUE, Kinds::ALL - Kinds::TRUE]) {
+                    if operand.ty.may_be(kinds) {
+                        self.follow(edge, is_likely && operand.ty.is_likely(kinds));
+                    }
+                }
             }
             Terminator::JumpTable { first, edges, .. } => {
                 let is_possible = |index: usize| {
@@ -57,9 +60,11 @@ impl Inference<'_> {
                         || operand.ty.may_be(Kinds::FLOAT)
                         || operand.ty.range.contains(first + index as i64)
                 };
-                (0..edges.len()).filter(|&index| is_possible(index)).for_each(|index| self.follow(&edges[index]));
+                (0..edges.len())
+                    .filter(|&index| is_possible(index))
+                    .for_each(|index| self.follow(&edges[index], is_likely));
             }
-            _ => terminator.edges().iter().for_each(|edge| self.follow(edge)),
+            _ => terminator.edges().iter().for_each(|edge| self.follow(edge, is_likely)),
         }
     }
 
@@ -74,7 +79,7 @@ impl Inference<'_> {
         self.write(place, value);
     }
 
-    fn follow(&mut self, edge: &Edge) {
+    fn follow(&mut self, edge: &Edge, is_likely: bool) {
         let (program, id) = (self.program, self.site.instance);
         let instance = &self.instances[id];
         let (Some(shape), Some(body)) = (&instance.shape, &program.functions[instance.function].body) else { return };
@@ -82,7 +87,10 @@ impl Inference<'_> {
         // Every cycle passes an edge that leads back.
         let closes_cycle = node <= self.site.node;
         for (&parameter, &argument) in body.blocks[edge.block].parameters.iter().zip(&edge.arguments) {
-            self.assign(id, parameter, self.instances[id].value(argument), closes_cycle);
+            self.assign(id, parameter, self.instances[id].value(argument).likely_if(is_likely), closes_cycle);
+        }
+        if is_likely && !std::mem::replace(&mut self.instances[id].is_likely[edge.block], true) {
+            self.schedule(Site { instance: id, node: node + body.blocks[edge.block].instructions.len() as u32 });
         }
         self.reach(Site { instance: id, node });
     }
@@ -94,6 +102,10 @@ impl Inference<'_> {
                 let (mut result, plan) = self.operate(operator, other, operands);
                 let [first, last] = [0, operands.len() - 1].map(|index| instruction.operands[index]);
                 match operator {
+                    Operator::Arithmetic(Arithmetic::Add) if !self.is_accumulated(instruction.result) => {
+                        let either = operands[0].ty.union(operands[1].ty);
+                        result.ty.likely = result.ty.likely - ((Kinds::LONG | Kinds::FLOAT) - either.likely);
+                    }
                     _ if plan.is_some() => {}
                     Operator::Arithmetic(Arithmetic::Multiply) if first == last => {
                         result.ty = result.ty.natural(self.program.number_model)
@@ -203,6 +215,11 @@ impl Inference<'_> {
         (self.join(built_in, result), Some(Plan::Call(callee)))
     }
 
+    /// Only a sum that is kept, and so may be added to again and again, is expected to overflow.
+    fn is_accumulated(&self, sum: Value) -> bool {
+        self.instances[self.site.instance].shape.as_ref().is_some_and(|shape| shape.is_kept[sum])
+    }
+
     fn is_zero(&self, value: Value) -> bool {
         let body = self.program.functions[self.instances[self.site.instance].function].body.as_ref();
         matches!(
@@ -239,7 +256,13 @@ impl Inference<'_> {
         let int = |range: Range| Abstract::from(Type::integers(Kinds::INT, range));
         let first = operands.first().copied().unwrap_or(Abstract::NEVER);
         match primitive {
-            Primitive::IsKind(kinds) => Type::boolean(first.ty.may_be(kinds), !first.ty.is(kinds)).into(),
+            Primitive::IsKind(kinds) => {
+                let outcome = |kinds: Kinds, answer: Kinds| {
+                    Type::of(if first.ty.may_be(kinds) { answer } else { Kinds::NONE })
+                        .likely_if(first.ty.is_likely(kinds))
+                };
+                outcome(kinds, Kinds::TRUE).union(outcome(Kinds::ALL - kinds, Kinds::FALSE)).into()
+            }
             Primitive::IsInstance(class) => self.test(first, |holds| Fact::Instance(class, holds)),
             Primitive::Assume(kinds) => self.only(first, kinds),
             Primitive::AssumeInstance(class, kinds) => {

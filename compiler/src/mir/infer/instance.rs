@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
-use cranelift_entity::{EntityRef, entity_impl};
+use cranelift_entity::{EntityRef, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
@@ -66,6 +66,8 @@ pub struct Instance {
     /// The instance whose call made this one.
     parent: Option<InstanceId>,
     reached: Vec<bool>,
+    /// The blocks that are reached other than through a value of an unlikely kind.
+    pub(super) is_likely: SecondaryMap<Block, bool>,
     is_pending: Vec<bool>,
     pending: BinaryHeap<Reverse<u32>>,
     /// How the instruction with each result was resolved.
@@ -282,6 +284,7 @@ impl Inference<'_> {
             is_shared: false,
             parent: (self.site != Site::OUTSIDE).then_some(self.site.instance),
             reached: vec![false; node_count],
+            is_likely: [(Body::ENTRY, true)].into_iter().collect(),
             is_pending: vec![false; node_count],
             pending: BinaryHeap::new(),
             plans: FxHashMap::default(),

@@ -43,6 +43,10 @@ impl Abstract {
         Type::of(kinds).into()
     }
 
+    pub fn likely_if(self, is_likely: bool) -> Abstract {
+        Abstract { ty: self.ty.likely_if(is_likely), ..self }
+    }
+
     /// Whether next to nothing is known about it.
     pub fn is_anything(self) -> bool {
         (Kinds::SEQUENCE | Kinds::MAP).is_within(self.unknown)

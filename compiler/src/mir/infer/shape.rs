@@ -7,7 +7,7 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::Inference;
 use crate::hir::native::Effect;
-use crate::hir::{FunctionId, Primitive};
+use crate::hir::{Arithmetic, FunctionId, Operator, Primitive};
 use crate::mir::cfg::{Cfg, Frequency};
 use crate::mir::{Block, Body, Op, Program, Terminator, Value};
 
@@ -19,6 +19,8 @@ pub struct Shape {
     users: Vec<u32>,
     user_starts: Vec<u32>,
     pub frequencies: SecondaryMap<Block, Frequency>,
+    /// The values that are stored, returned or passed to a block.
+    pub is_kept: SecondaryMap<Value, bool>,
     pub size: usize,
     /// Whether it seems to give a new container, which each caller should then have to itself.
     pub is_factory: bool,
@@ -45,6 +47,7 @@ impl Shape {
             users: uses.into_iter().map(|entry| entry.1).collect(),
             user_starts,
             frequencies: Cfg::new(body).frequencies(body),
+            is_kept: kept_values(body),
             size: body.size(),
             is_factory: gives_new_container(program, body, 3),
         }
@@ -53,6 +56,28 @@ impl Shape {
     pub fn users(&self, value: Value) -> &[u32] {
         &self.users[self.user_starts[value.index()] as usize..self.user_starts[value.index() + 1] as usize]
     }
+}
+
+fn kept_values(body: &Body) -> SecondaryMap<Value, bool> {
+    let mut is_kept = SecondaryMap::new();
+    for block in body.blocks.values() {
+        block.terminator.for_each_use(|value| is_kept[value] = true);
+        // Last to first, so that every sum in `total + a + b` counts.
+        for instruction in block.instructions.iter().rev() {
+            let kept = match instruction.op {
+                Op::Operate(Operator::Arithmetic(Arithmetic::Add), _) if is_kept[instruction.result] => {
+                    instruction.operands.first()
+                }
+                Op::SetCell | Op::SetGlobal(_) | Op::SetMember(_) | Op::Operate(Operator::SetIndex, _) => {
+                    instruction.operands.last()
+                }
+                Op::Primitive(Primitive::SetSlot(..) | Primitive::Push) | Op::Native(_) => instruction.operands.last(),
+                _ => None,
+            };
+            kept.into_iter().for_each(|&value| is_kept[value] = true);
+        }
+    }
+    is_kept
 }
 
 /// Looks through `depth` levels of calls.

@@ -38,7 +38,8 @@ pub fn fold(body: &mut Body) -> bool {
             // A test is cheaper to repeat next to its branch than to keep in a register, unless its answer is known.
             let earlier = match earlier.and_then(|earlier| answers.get(block, &earlier)) {
                 Some(answer) => Some(body.constant(Constant::Bool(answer))),
-                None => earlier.filter(|_| !is_test(instruction.op)),
+                None => earlier
+                    .filter(|&earlier| !is_test(instruction.op) && !is_boxed_arithmetic(body, instruction.op, earlier)),
             };
             match earlier.or_else(|| known_result(body, &aggregates, instruction)) {
                 Some(value) => replacements.insert(instruction.result, value),
@@ -82,6 +83,13 @@ fn compare_units(body: &mut Body, aggregates: &SecondaryMap<Value, Values>, inst
     let Some(units) = instruction.operands.iter().map(unit).collect() else { return false };
     (instruction.op, instruction.operands) = (Comparison::Equal.into(), units);
     true
+}
+
+/// Such a result is cheaper to compute again, as part of each formula that needs it, than to box.
+fn is_boxed_arithmetic(body: &Body, op: Op, result: Value) -> bool {
+    let is_cheap = matches!(op, Op::Operate(Operator::Arithmetic(Arithmetic::Add | Arithmetic::Subtract), _));
+    let ty = body.type_of(result);
+    is_cheap && ty.may_be(Kinds::INT) && !ty.is(Kinds::INT)
 }
 
 fn is_test(op: Op) -> bool {

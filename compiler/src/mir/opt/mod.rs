@@ -5,6 +5,7 @@
 
 mod dispatch;
 mod fields;
+mod floats;
 mod fold;
 mod globals;
 mod inline;
@@ -21,6 +22,7 @@ pub use tidy::tidy;
 
 use super::infer::Mode;
 use super::{Body, Program};
+use crate::hir::NumberModel;
 
 /// The rounds of specialisation and inlining. Two resolve a library's layers; the third, what was passed through them.
 const ROUNDS: [Mode; 3] = [Mode::First, Mode::Again, Mode::Again];
@@ -51,6 +53,9 @@ pub fn optimise(program: &mut Program, check: impl Fn(&Program, &str)) {
         run_on_bodies(program, "scalars", &scalars::replace_by_scalars);
         run_on_bodies(program, "fields", &fields::drop_overwritten_defaults);
         run_on_bodies(program, "loads", &loads::forward_loads);
+    }
+    if model == NumberModel::Real {
+        run_on_bodies(program, "floats", &floats::prefer_floats);
     }
     run_on_bodies(program, "peel", &peel::peel_loops);
     run_on_bodies(program, "thread", &thread::thread_kind_tests);
