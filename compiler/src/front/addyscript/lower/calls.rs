@@ -84,8 +84,8 @@ impl Lowering<'_> {
 
     fn intrinsic(&mut self, at: At, name: &str, arguments: &ast::Arguments) -> Expr {
         let operands = self.expressions(arguments.values());
-        if let ("describe_type", [id]) = (name, &operands[..]) {
-            return self.describe_type(at, id.clone());
+        if let ("describe_type", [describer]) = (name, &operands[..]) {
+            return self.describe_type(at, describer.clone());
         }
         let names_kinds = name.starts_with("is_") || name.starts_with("assume_");
         let spelling = if names_kinds { spell_kinds(name) } else { name.to_owned() };

@@ -1,9 +1,10 @@
-//! The data behind `typeof` and `.type`. The library's `TypeInfo` reads a type's members through the intrinsic
-//! `__describe_type`, so they are described only in a program that lowers code which asks for them.
+//! The data behind `typeof` and `.type`.
+//!
+//! A `TypeInfo` holds a closure that describes its type's members, and calls it through the intrinsic `__describe_type`.
+//! The closures stay empty unless some code that does so is lowered, and the optimiser drops those of the types whose
+//! `TypeInfo` the program cannot get.
 
 use std::rc::Rc;
-
-use cranelift_entity::EntityRef;
 
 use super::super::ast::{self, CONSTRUCTOR, HIDDEN, INDEXER, MemberKind, Modifiers, Parameter};
 use super::calls::{Callee, Passed};
@@ -11,14 +12,13 @@ use super::functions::Frame;
 use super::members::StaticPlace;
 use super::objects::Given;
 use super::{Lowering, after, text};
-use crate::hir::{Access, At, ClassId, Constant, Expr, ExprKind, FunctionId, Primitive};
+use crate::hir::{Access, At, ClassId, Expr, FunctionId, Primitive};
 
 #[derive(Default)]
 pub struct Descriptions {
-    /// `(id)` gives the description of that class.
-    dispatcher: Option<FunctionId>,
-    functions: Vec<(ClassId, FunctionId)>,
-    classes_seen: usize,
+    are_wanted: bool,
+    /// The closures that are still empty.
+    pending: Vec<(ClassId, FunctionId)>,
 }
 
 /// What introspection calls the methods that overload operators.
@@ -87,11 +87,12 @@ impl Lowering<'_> {
         let function = self.layouts[class].type_info.unwrap_or_else(|| {
             let (at, name) = (At(self.layouts[class].span), self.class_name(class).to_owned());
             let function = self.program.declare_function(&format!("typeof({name})"), at.0);
+            let describer = self.program.declare_function("describe", at.0);
+            self.demand.introspection.pending.push((class, describer));
             self.later(move |this| {
                 let parent = this.lineage(class).skip(1).find(|&ancestor| this.is_visible_type(ancestor));
                 let parent = parent.map_or(at.null(), |parent| this.type_info(at, parent));
-                let info =
-                    this.construct_library(at, "TypeInfo", [at.int(class.index() as i32), text(at, &name), parent]);
+                let info = this.construct_library(at, "TypeInfo", [at.closure(describer), text(at, &name), parent]);
                 this.program.functions[function].body = this.cached(at, "type", info);
             });
             *self.layouts[class].type_info.insert(function)
@@ -106,49 +107,20 @@ impl Lowering<'_> {
         }
     }
 
-    pub(super) fn describe_type(&mut self, at: At, id: Expr) -> Expr {
-        let dispatcher = self
-            .demand
-            .introspection
-            .dispatcher
-            .unwrap_or_else(|| self.generate(at, "describe", |_, _, [_]| at.null()));
-        self.demand.introspection.dispatcher = Some(dispatcher);
-        at.call(dispatcher, [id])
+    pub(super) fn describe_type(&mut self, at: At, describer: Expr) -> Expr {
+        self.demand.introspection.are_wanted = true;
+        at.call_value(describer, Vec::new())
     }
 
-    /// Describes the classes declared since the last call, if the program asks for descriptions.
+    /// Fills in the empty descriptions if the program asks for any, and tells whether there were some.
     pub(super) fn describe_new_types(&mut self) -> bool {
-        let (seen, count) = (self.demand.introspection.classes_seen, self.layouts.len());
-        if self.demand.introspection.dispatcher.is_none() || seen == count {
-            return false;
+        let descriptions = &mut self.demand.introspection;
+        let pending = if descriptions.are_wanted { std::mem::take(&mut descriptions.pending) } else { Vec::new() };
+        for &(class, describer) in &pending {
+            let (at, frame) = (At(self.layouts[class].span), Frame { class: Some(class), ..Frame::default() });
+            self.program.functions[describer].body = self.detached(frame, |this| this.describe_class(at, class));
         }
-        self.demand.introspection.classes_seen = count;
-        for class in (seen..count).map(ClassId::new) {
-            if self.is_visible_type(class) {
-                let at = At(self.layouts[class].span);
-                let function = self.program.declare_function("describe", at.0);
-                let frame = Frame { class: Some(class), ..Frame::default() };
-                self.program.functions[function].body = self.detached(frame, |this| this.describe_class(at, class));
-                self.demand.introspection.functions.push((class, function));
-            }
-        }
-        true
-    }
-
-    /// Writes the dispatcher, now that all classes are known.
-    pub(super) fn finish_introspection(&mut self) {
-        let Some(dispatcher) = self.demand.introspection.dispatcher else { return };
-        let at = At(self.program.functions[dispatcher].span);
-        let (mut cases, mut items, default) = (Vec::new(), Vec::new(), self.program.label());
-        for &(class, function) in &self.demand.introspection.functions {
-            let label = self.program.label();
-            cases.push((Constant::Int(class.index() as i32), label));
-            items.extend([at.expr(ExprKind::Mark(label)), at.return_with(at.call(function, []))]);
-        }
-        let function = &mut self.program.functions[dispatcher];
-        items.insert(0, at.expr(ExprKind::Switch { subject: at.get(function.parameters[0]).into(), cases, default }));
-        items.extend([at.expr(ExprKind::Mark(default)), at.null()]);
-        function.body = at.block(items);
+        !pending.is_empty()
     }
 
     fn describe_class(&mut self, at: At, class: ClassId) -> Expr {

@@ -126,7 +126,6 @@ impl<'a> Lowering<'a> {
         while self.meet_demand() {
             self.run_jobs();
         }
-        self.finish_introspection();
 
         let main = &mut self.program.functions[self.program.main];
         let at = At(main.span);
