@@ -10,6 +10,7 @@ use super::operand::Operand;
 use super::paths::Paths;
 use crate::hir::{Arithmetic, Comparison, Kinds, NumberModel, Operator};
 use crate::mir::Range;
+use crate::mir::types::may_give_negative_zero;
 
 const UNBOXABLE: Kinds = Kinds::NUMBER.without(Kinds::BIG);
 
@@ -123,7 +124,9 @@ impl Emitter<'_> {
 
     fn apply_float(&mut self, paths: &mut Paths, operation: Arithmetic, left: Number, right: Number) -> Number {
         let model = self.unit.program.number_model;
-        if let (Number::Whole(left), Number::Whole(right), false) = (left, right, model == NumberModel::Real) {
+        if let (Number::Whole(left), Number::Whole(right)) = (left, right)
+            && (model != NumberModel::Real || is_exact(operation, left.range, right.range))
+        {
             let width = if model == NumberModel::Wrapping { Width::Wrapping } else { Width::Long };
             return Number::Whole(self.apply_whole(paths, operation, left, right, width));
         }
@@ -192,4 +195,11 @@ impl Emitter<'_> {
 fn power_of_two(number: Number) -> Option<f64> {
     let Number::Whole(whole) = number else { return None };
     whole.range.single().filter(|&constant| constant > 0 && constant.count_ones() == 1).map(|constant| constant as f64)
+}
+
+/// Whether integer arithmetic gives what real arithmetic would, with nothing to check.
+fn is_exact(operation: Arithmetic, left: Range, right: Range) -> bool {
+    matches!(operation, Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply)
+        && left.apply(operation, right).is_within(Range::EXACT_FLOAT)
+        && !may_give_negative_zero(operation, left, right)
 }

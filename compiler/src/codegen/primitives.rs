@@ -33,7 +33,7 @@ impl Emitter<'_> {
             Primitive::StringEquals => {
                 self.flag_of(|emitter, yes, no| emitter.branch_on_equal_strings(operands, yes, no))
             }
-            Primitive::Assume(_) | Primitive::AssumeInstance(..) => operands[0],
+            Primitive::Assume(_) | Primitive::AssumeInstance(..) | Primitive::Rarely => operands[0],
             Primitive::Same => {
                 let are_alike = operands[0].repr == operands[1].repr && operands[0].repr != Repr::Float;
                 let [a, b] = [0, 1].map(|index| if are_alike { operands[index].value } else { word(self, index) });

@@ -98,6 +98,7 @@ fn primitive(name: &str) -> Option<Primitive> {
         MathFunction::ALL.iter().copied().find(|function| function.name() == name)
     };
     Some(match name {
+        "rarely" => Rarely,
         "same" => Same,
         "not" => Not,
         "to_float" => ToFloat,

@@ -29,6 +29,8 @@ pub enum Primitive {
     Assume(Kinds),
     /// `(value)`: as `Assume`, for an instance of the class or of a descendant, or else one of the kinds.
     AssumeInstance(ClassId, Kinds),
+    /// `(value)` gives the value, and says that code seldom gets here: its kinds are not worth inline paths later on.
+    Rarely,
     /// `(a, b)`: whether they are the same object, or the same null, bool, int or long. Not for floats and strings.
     Same,
     /// `(bool)`
@@ -139,7 +141,7 @@ impl Primitive {
             Math(function) => Some(function.arity()),
             Same | Item | Push | StringUnit | StringEquals | SetSlot(..) | SetTag | Resume => Some(2),
             SetItem => Some(3),
-            IsKind(_) | IsInstance(_) | Assume(_) | AssumeInstance(..) | Not | ToFloat | ToInt | ToLong | Length
+            IsKind(_) | IsInstance(_) | Assume(_) | AssumeInstance(..) | Rarely | Not | ToFloat | ToInt | ToLong | Length
             | StringLength | UnitString | Slot(..) | Tag | GeneratorState => Some(1),
         }
     }

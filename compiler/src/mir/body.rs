@@ -154,6 +154,16 @@ impl Body {
         self.blocks[from].terminator = Terminator::Jump(Edge::new(to, arguments));
     }
 
+    /// Makes the edges from `block` to `old` lead to `new`.
+    pub fn redirect(&mut self, block: Block, old: Block, new: Block) {
+        self.blocks[block]
+            .terminator
+            .edges_mut()
+            .iter_mut()
+            .filter(|edge| edge.block == old)
+            .for_each(|edge| edge.block = new);
+    }
+
     /// Ends `block` with a branch to two new blocks, and gives them.
     pub fn fork(&mut self, block: Block, condition: Value) -> [Block; 2] {
         let targets = [self.new_block(), self.new_block()];

@@ -3,12 +3,23 @@
 use cranelift_entity::{EntityRef, SecondaryMap};
 
 use super::cfg::{Cfg, Dominators};
-use super::{Block, Body, Local, Op, Place, Value};
+use super::{Block, Body, Local, Op, Place, Terminator, Value, Values};
 
 pub struct Loop {
     pub header: Block,
     /// In reverse postorder, so the header is first.
     pub blocks: Vec<Block>,
+}
+
+impl Loop {
+    pub fn size(&self, body: &Body) -> usize {
+        self.blocks.iter().map(|&block| body.blocks[block].instructions.len()).sum()
+    }
+
+    pub fn can_be_copied(&self, body: &Body, max_size: usize) -> bool {
+        self.size(body) <= max_size
+            && !self.blocks.iter().any(|&block| matches!(body.blocks[block].terminator, Terminator::Guard(..)))
+    }
 }
 
 /// The natural loops of at most `max_blocks` blocks that hold no other cycle.
@@ -27,6 +38,17 @@ pub fn innermost(cfg: &Cfg, dominators: &Dominators, max_blocks: usize) -> Vec<L
         Some(Loop { header, blocks })
     };
     cfg.order.iter().filter_map(|&header| of_header(header)).collect()
+}
+
+/// Makes every edge into the loop pass through a new block, which jumps to the header.
+pub fn add_entry(body: &mut Body, cfg: &Cfg, each: &Loop) -> Block {
+    let entry = body.new_block();
+    let arguments: Values = (0..body.blocks[each.header].parameters.len()).map(|_| body.new_parameter(entry)).collect();
+    body.jump(entry, each.header, &arguments);
+    for &from in cfg.predecessors[each.header].iter().filter(|from| !each.blocks.contains(from)) {
+        body.redirect(from, each.header, entry);
+    }
+    entry
 }
 
 /// Copies loops that hold no guard and do not overlap, and gives the header of each copy. Nothing leads to the copies

@@ -108,7 +108,10 @@ impl From<Comparison> for Op {
 impl Op {
     /// Whether it gives its first operand, and only says something about its type.
     pub fn is_annotation(self) -> bool {
-        matches!(self, Op::Refine(_) | Op::Primitive(Primitive::Assume(_) | Primitive::AssumeInstance(..)))
+        matches!(
+            self,
+            Op::Refine(_) | Op::Primitive(Primitive::Assume(_) | Primitive::AssumeInstance(..) | Primitive::Rarely)
+        )
     }
 
     pub fn may_throw(self) -> bool {
@@ -128,7 +131,7 @@ impl Op {
         use Primitive::*;
         match self {
             Op::Operate(operator, None) => !matches!(operator, Operator::GetIndex | Operator::SetIndex),
-            Op::Primitive(IsKind(_) | IsInstance(_) | Assume(_) | AssumeInstance(..) | Same | Not) => true,
+            Op::Primitive(IsKind(_) | IsInstance(_) | Assume(_) | AssumeInstance(..) | Rarely | Same | Not) => true,
             Op::Primitive(ToFloat | ToInt | ToLong | Math(_)) => true,
             Op::Primitive(StringLength | StringUnit | UnitString | StringEquals) => true,
             Op::Capture(..) | Op::IsClass(_) | Op::IsFunction(_) | Op::Refine(_) => true,

@@ -134,9 +134,7 @@ impl Inference<'_> {
                 return self.use_member(lookup, Usage::Set, operands[0], Arguments::Each(&operands[1..]));
             }
             Op::Primitive(primitive) => self.primitive(primitive, operands),
-            Op::Native(native) => {
-                self.closure_fact(native, operands).unwrap_or_else(|| self.native(native.get(), operands))
-            }
+            Op::Native(native) => self.closure_fact(native, operands).unwrap_or_else(|| self.native(native, operands)),
             Op::NewClosure(function) => {
                 let closure = self.closure_made_by(self.site.instance, function);
                 self.initialise(closure, operands)
@@ -269,6 +267,7 @@ impl Inference<'_> {
                 let (instances, others) = (self.refine(first, Fact::Instance(class, true)), self.only(first, kinds));
                 self.join(instances, others)
             }
+            Primitive::Rarely => first.likely_if(false),
             Primitive::Same => self.same(first, operands[1]).into(),
             Primitive::Not => Type::boolean(!first.ty.is(Kinds::TRUE), first.ty.may_be(Kinds::TRUE)).into(),
             Primitive::ToFloat => Type::float(first.ty.may_be_negative()).into(),

@@ -107,10 +107,6 @@ impl Inference<'_> {
                 self.enter(hook, None, null, Arguments::Each(&[Abstract::of(Kinds::INT), Abstract::of(Kinds::STRING)]));
             self.expose_place(self.instances[error].result);
         }
-        for hook in
-            [Hook::Uncaught, Hook::KeyHash, Hook::KeyEquals].into_iter().filter_map(|hook| self.program.hook(hook))
-        {
-            self.hand_over(hook, None);
-        }
+        self.program.hook(Hook::Uncaught).into_iter().for_each(|hook| self.hand_over(hook, None));
     }
 }

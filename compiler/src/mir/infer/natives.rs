@@ -9,7 +9,8 @@ use crate::mir::{Declaration, Range, Type};
 const CONTAINERS: Kinds = Kinds::SEQUENCE.union(Kinds::MAP);
 
 impl Inference<'_> {
-    pub(super) fn native(&mut self, native: &Native, operands: &[Abstract]) -> Abstract {
+    pub(super) fn native(&mut self, id: NativeId, operands: &[Abstract]) -> Abstract {
+        let native = id.get();
         let first = operands.first().copied().unwrap_or(Abstract::NEVER);
         let last = operands.last().copied().unwrap_or(Abstract::NEVER);
         let exposed = match native.effect {
@@ -19,6 +20,12 @@ impl Inference<'_> {
             Effect::Shares | Effect::Writes | Effect::Reflects | Effect::DefinesClasses => operands,
         };
         exposed.iter().for_each(|&operand| self.expose(operand));
+        if id != shared::THROW
+            && id != shared::RETHROW
+            && exposed.iter().any(|&operand| self.may_hold_instance(operand))
+        {
+            self.call_key_hooks();
+        }
 
         let mut item = Abstract::NEVER;
         match native.effect {
@@ -75,6 +82,17 @@ impl Inference<'_> {
         )
     }
 
+    fn may_hold_instance(&mut self, value: Abstract) -> bool {
+        value.ty.may_be(Kinds::INSTANCE | Kinds::MAP) || self.items(value).ty.may_be(Kinds::INSTANCE | CONTAINERS)
+    }
+
+    /// The runtime may now use an instance as a map's key.
+    fn call_key_hooks(&mut self) {
+        let (instance, anything) = (Abstract::of(Kinds::INSTANCE), self.anything());
+        self.call_hook(Hook::KeyHash, &[instance]);
+        self.call_hook(Hook::KeyEquals, &[instance, anything]);
+    }
+
     fn copy_contents(&mut self, from: Abstract, to: Abstract) {
         for (kinds, part) in [(CONTAINERS, Part::Items), (Kinds::MAP, Part::Keys)] {
             let contents = self.load(from, kinds, part, Range::ALL);
@@ -123,6 +141,7 @@ impl Inference<'_> {
     /// Gives up on every class: each has an exposed instance, its slots hold anything, and its members are called.
     fn reflect(&mut self) {
         self.write_anywhere();
+        self.call_key_hooks();
         let (program, anything) = (self.program, self.anything());
         if !self.heap.world.reflects {
             self.change_world(|world| (world.reflects, world.exposes_every_class) = (true, true));

@@ -51,6 +51,8 @@ pub fn inline(program: &mut Program, unroll: bool) {
                     ONLY_CALL
                 }
                 _ if size > MAX_CALLER || function.result.is_never() => TRIVIAL,
+                // Code on the way to a throw stays out of line, or it would be copied with each inlining of its caller.
+                (_, Frequency::Cold) => TRIVIAL,
                 (Frequency::Cold | Frequency::Once, _) if is_only_call => SMALL,
                 (Frequency::Cold | Frequency::Once, _) => TRIVIAL,
                 _ if is_only_call && (frequency == Frequency::InLoop || function.declaration.is_library) => ONLY_CALL,

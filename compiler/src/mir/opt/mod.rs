@@ -17,6 +17,7 @@ mod specialise;
 mod switches;
 mod thread;
 mod tidy;
+mod versions;
 
 pub use tidy::tidy;
 
@@ -58,6 +59,7 @@ pub fn optimise(program: &mut Program, check: impl Fn(&Program, &str)) {
         run_on_bodies(program, "floats", &floats::prefer_floats);
     }
     run_on_bodies(program, "peel", &peel::peel_loops);
+    run_on_bodies(program, "versions", &versions::version_loops);
     run_on_bodies(program, "thread", &thread::thread_kind_tests);
     run_on_bodies(program, "switches", &|body| switches::recognise_switches(body, model));
     specialise(program, Mode::Last);

@@ -169,7 +169,7 @@ impl<'a> Specialiser<'a> {
         let last = instance.value(instruction.operands[instruction.operands.len() - 1]);
         let is_identity = match instruction.op {
             Op::Refine(_) => self.inference.mode != Mode::Last || result.ty == first.ty,
-            Op::Primitive(Primitive::Assume(_) | Primitive::AssumeInstance(..)) => result == first,
+            Op::Primitive(Primitive::Assume(_) | Primitive::AssumeInstance(..) | Primitive::Rarely) => result == first,
             Op::Operate(Operator::Truth, None) => true,
             Op::Primitive(Primitive::IsKind(kinds)) => first.ty.is(Kinds::BOOL) && kinds & Kinds::BOOL == Kinds::TRUE,
             Op::Primitive(Primitive::ToFloat) => first.ty.is(Kinds::FLOAT),
