@@ -37,6 +37,8 @@ pub struct Survey {
     pub definitions: Vec<Definition>,
     pub has_catch: bool,
     pub overloads_comparison: bool,
+    /// Whether it names `invoke`, without which it cannot call a method through introspection.
+    pub names_invoke: bool,
     /// The parameter positions that are by reference in some method of each name.
     pub method_references: FxHashMap<Name, u32>,
     /// The positions that are by reference in some function that may be used as a value.
@@ -75,6 +77,7 @@ pub fn load(compilation: &mut Compilation, main: FileId) -> Survey {
         loader.survey.modules.push((file, statements));
     }
     let Loader { mut survey, used_as_values, .. } = loader;
+    survey.names_invoke |= used_as_values.contains("invoke");
     let functions = survey.definitions.iter().filter_map(|definition| match definition {
         Definition::Function(function) => Some((&function.name.name, function.reference_mask())),
         Definition::Class(_) => None,
@@ -95,6 +98,7 @@ impl Loader<'_> {
             Node::Stmt(statement) => self.note_statement(statement),
             Node::Expr(expr) => match &expr.kind {
                 ExprKind::Call(callee, arguments) if used_name(callee).is_some() => {
+                    self.survey.names_invoke |= used_name(callee).is_some_and(|name| &**name == "invoke");
                     Node::Expr(callee).for_each_child(&mut |child| self.visit(child));
                     return arguments.values().for_each(|argument| self.visit(Node::Expr(argument)));
                 }

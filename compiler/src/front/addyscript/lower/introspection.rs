@@ -146,6 +146,10 @@ impl Lowering<'_> {
                 MemberKind::Property { .. } => properties.push(self.describe_property(at, heading, &place)),
                 MemberKind::Method(function) => {
                     methods.push(self.describe_method(at, heading, &function.parameters, |this, target, arguments| {
+                        // Otherwise a program that only lists methods would hold all of them.
+                        if !this.survey.names_invoke {
+                            return this.fail(at, "a method is called through introspection only by naming `invoke`");
+                        }
                         let callee = match member.modifiers.is_static {
                             true => this.known(function, place.role(), None),
                             false => Callee::Member(target, member.name.name.clone()),
