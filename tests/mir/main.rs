@@ -161,6 +161,13 @@ fn a_loop_has_a_version_without_checks_for_rare_kinds() {
 }
 
 #[test]
+fn an_index_below_the_length_is_not_checked() {
+    let mir = optimised("a = [1] * int(readln()); for (i = 0; i < a.size; ++i) a[i] = a[i] ^ i; print(a[7]);");
+    assert_count(&mir, "set_index", 0);
+    assert_count(&mir, "get_index", 1);
+}
+
+#[test]
 fn a_constant_global_is_folded() {
     let mir = optimised("scale = 2.5; function f(x) => x < 1.0 ? x : f(x / scale); print(f((float) readln()));");
     assert_count(&mir, "global scale", 0);

@@ -7,47 +7,52 @@ use super::Program;
 use super::cfg::{Cfg, Frequency};
 use crate::hir::{FunctionId, Hook};
 
+/// For each function, its direct calls and how often each is made.
+type Calls = SecondaryMap<FunctionId, Vec<(FunctionId, Frequency)>>;
+
 /// Sets `Function::frequency`.
 pub fn estimate_frequencies(program: &mut Program) {
-    let mut calls = SecondaryMap::<FunctionId, Vec<(FunctionId, Frequency)>>::new();
-    let mut callers_left = SecondaryMap::<FunctionId, usize>::new();
+    let mut calls = Calls::new();
     for (id, body) in program.bodies() {
         let frequencies = Cfg::new(body).frequencies(body);
         for (block, data) in &body.blocks {
-            for instruction in &data.instructions {
-                let Some(callee) = instruction.op.callee() else { continue };
-                let is_rare = program.functions[callee].result.is_never();
-                calls[id].push((callee, if is_rare { Frequency::Cold } else { frequencies[block] }));
-                callers_left[callee] += usize::from(!is_rare && frequencies[block] != Frequency::Cold);
-            }
+            let callees = data.instructions.iter().filter_map(|instruction| instruction.op.callee());
+            calls[id].extend(callees.map(|callee| (callee, frequencies[block])));
         }
     }
 
-    // Whatever cannot be put in an order of callers before callees is recursive, or is called from what is.
+    let is_recursive = recursive(program, &calls);
+    let for_errors = [Hook::Error, Hook::Uncaught].map(|hook| program.hook(hook));
+    let by_itself = |id: FunctionId| match program.functions[id].is_entered {
+        _ if id == program.main || Some(id) == program.resolve_index => Frequency::Once,
+        is_entered if is_recursive[id] || (is_entered && !for_errors.contains(&Some(id))) => Frequency::InLoop,
+        _ => Frequency::Cold,
+    };
+    let mut pending: Vec<_> = program.functions.keys().map(|id| (id, by_itself(id))).collect();
+    let mut found = SecondaryMap::<FunctionId, Option<Frequency>>::new();
+    while let Some((id, frequency)) = pending.pop() {
+        let frequency = if program.functions[id].result.is_never() { Frequency::Cold } else { frequency };
+        if found[id] < Some(frequency) {
+            found[id] = Some(frequency);
+            pending.extend(calls[id].iter().map(|&(callee, site)| (callee, site.within(frequency))));
+        }
+    }
+    for (id, function) in &mut program.functions {
+        function.frequency = found[id].unwrap_or(Frequency::Cold);
+    }
+}
+
+/// The functions that cannot be put in an order of callers before callees: those on a cycle, and those that they call.
+fn recursive(program: &Program, calls: &Calls) -> SecondaryMap<FunctionId, bool> {
+    let callees = |id: FunctionId| calls[id].iter().filter(|call| call.1 != Frequency::Cold).map(|call| call.0);
+    let mut callers_left = SecondaryMap::<FunctionId, usize>::new();
+    program.functions.keys().flat_map(callees).for_each(|callee| callers_left[callee] += 1);
     let mut ready: Vec<FunctionId> = program.functions.keys().filter(|&id| callers_left[id] == 0).collect();
     while let Some(id) = ready.pop() {
-        for &(callee, _) in calls[id].iter().filter(|call| call.1 != Frequency::Cold) {
+        for callee in callees(id) {
             callers_left[callee] -= 1;
             ready.extend((callers_left[callee] == 0).then_some(callee));
         }
     }
-
-    let for_errors = [Hook::Error, Hook::Uncaught].map(|hook| program.hook(hook));
-    let mut visited = SecondaryMap::<FunctionId, Option<Frequency>>::new();
-    let entered =
-        program.functions.iter().filter(|&(id, function)| function.is_entered && !for_errors.contains(&Some(id)));
-    let mut pending: Vec<_> =
-        entered.map(|(id, _)| (id, if id == program.main { Frequency::Once } else { Frequency::InLoop })).collect();
-    pending.extend(program.resolve_index.map(|function| (function, Frequency::Once)));
-    while let Some((id, frequency)) = pending.pop() {
-        let frequency = if callers_left[id] > 0 { Frequency::InLoop } else { frequency };
-        if visited[id] < Some(frequency) && !program.functions[id].result.is_never() {
-            visited[id] = Some(frequency);
-            let warm_calls = calls[id].iter().filter(|call| call.1 != Frequency::Cold);
-            pending.extend(warm_calls.map(|&(callee, site)| (callee, site.max(frequency))));
-        }
-    }
-    for (id, function) in &mut program.functions {
-        function.frequency = visited[id].unwrap_or(Frequency::Cold);
-    }
+    callers_left.iter().map(|(id, &count)| (id, count > 0)).collect()
 }

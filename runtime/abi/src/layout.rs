@@ -108,8 +108,6 @@ pub struct State {
     pub stack_limit: u64,
     /// The value being thrown. The collector treats it as a root.
     pub thrown: u64,
-    /// Where an out-of-line slow path leaves its result, which is read at once.
-    pub result: u64,
     /// Indexed by size in words.
     pub free: [FreeRun; MAX_INLINE_SIZE / 8 + 1],
     /// The strings of one narrow unit. Every such string that the runtime makes is the one in this table, so two of

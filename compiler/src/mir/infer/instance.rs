@@ -52,6 +52,14 @@ pub struct Key {
     caller: Option<Site>,
 }
 
+/// The latest instance that a call has made.
+pub struct Choice {
+    instance: InstanceId,
+    key: Key,
+    /// How many it has made in all.
+    made: usize,
+}
+
 pub struct Instance {
     pub function: FunctionId,
     /// `None` if the function has no body.
@@ -195,31 +203,32 @@ impl Inference<'_> {
         {
             key.caller = Some(self.site);
         }
-        let choice = (self.site, function, generic.closure);
+        self.choose(key, shape.size, is_small).unwrap_or_else(|| self.instance_for(generic))
+    }
+
+    /// The instance with this key or, if making one is not worth it, another that the call has made.
+    fn choose(&mut self, key: Key, size: usize, is_small: bool) -> Option<InstanceId> {
+        let call = (self.site, key.function, key.closure);
+        let earlier = self.choices.get_mut(&call);
         if let Some(&known) = self.by_key.get(&key) {
-            if self.choices.get(&choice).is_none_or(|earlier| earlier.0 != known) {
-                self.instances[known].is_shared = true;
+            self.instances[known].is_shared |= earlier.is_none_or(|earlier| earlier.instance != known);
+            return Some(known);
+        }
+        let made = match earlier {
+            // As a call's arguments grow, an instance that only it uses grows with them, rather than being left behind.
+            Some(own) if !self.instances[own.instance].is_shared => {
+                self.by_key.remove(&std::mem::replace(&mut own.key, key.clone()));
+                self.by_key.insert(key, own.instance);
+                return Some(own.instance);
             }
-            return known;
-        }
-        // As a call's arguments grow, an instance that only it uses grows with them, rather than being left behind.
-        if let Some((own, old_key, _)) =
-            self.choices.get_mut(&choice).filter(|earlier| !self.instances[earlier.0].is_shared)
-        {
-            self.by_key.remove(&std::mem::replace(old_key, key.clone()));
-            self.by_key.insert(key, *own);
-            return *own;
-        }
-        let (earlier, made) = self.choices.get(&choice).map_or((None, 0), |earlier| (Some(earlier.0), earlier.2));
-        if let Some(earlier) = earlier.filter(|_| made >= MIN_INSTANCES) {
-            return earlier;
-        }
-        if !self.spend_on(function, shape.size, is_small) {
-            return self.instance_for(generic);
-        }
-        let instance = self.instance_for(key.clone());
-        self.choices.insert(choice, (instance, key, made + 1));
-        instance
+            Some(earlier) if earlier.made >= MIN_INSTANCES => return Some(earlier.instance),
+            _ => earlier.map_or(0, |earlier| earlier.made),
+        };
+        self.spend_on(key.function, size, is_small).then(|| {
+            let instance = self.instance_for(key.clone());
+            self.choices.insert(call, Choice { instance, key, made: made + 1 });
+            instance
+        })
     }
 
     /// Whether the current instruction leads only to a throw.

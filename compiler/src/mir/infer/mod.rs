@@ -28,7 +28,7 @@ use self::calls::Arguments;
 use self::heap::Heap;
 pub use self::heap::{Identity, Object};
 pub use self::instance::{Action, Arm, Instance, InstanceId, Plan, Test};
-use self::instance::{Key, Site};
+use self::instance::{Choice, Key, Site};
 pub use self::sets::Abstract;
 use self::sets::Sets;
 use self::shape::Shape;
@@ -50,8 +50,8 @@ pub struct Inference<'a> {
     pub mode: Mode,
     pub instances: PrimaryMap<InstanceId, Instance>,
     by_key: FxHashMap<Key, InstanceId>,
-    /// The latest instance that each call made for a function and closure, its present key, and how many it has made.
-    choices: FxHashMap<(Site, FunctionId, Option<Object>), (InstanceId, Key, usize)>,
+    /// For each call, and each function and closure that it reaches.
+    choices: FxHashMap<(Site, FunctionId, Option<Object>), Choice>,
     /// For each function of the source, how many instances recursive calls (true) and others have made.
     instance_counts: FxHashMap<(Location, bool), usize>,
     /// How many more instructions specialised instances may hold.
