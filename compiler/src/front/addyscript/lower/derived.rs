@@ -241,17 +241,14 @@ impl Lowering<'_> {
             !matches!(member.kind, MemberKind::Property { reader: None, .. } | MemberKind::Event(_))
         });
         self.add_getter(class, symbol, |this, receiver| {
-            let mut extra = || this.call_library(at, "_extra_field", [receiver.clone(), text(at, name)]);
-            let sources = match slot {
-                Some(slot) if member.is_some() => vec![at.primitive(Primitive::Slot(class, slot), [receiver])],
-                Some(slot) => vec![extra(), at.primitive(Primitive::Slot(class, slot), [receiver])],
+            let value = match slot {
+                Some(slot) => at.primitive(Primitive::Slot(class, slot), [receiver]),
                 None if is_readable => {
-                    vec![at.get_member(receiver, MemberRef { from: Some(class), ..this.member_ref(name) })]
+                    at.get_member(receiver, MemberRef { from: Some(class), ..this.member_ref(name) })
                 }
-                None => vec![extra()],
+                None => this.call_library(at, "_extra_field", [receiver, text(at, name)]),
             };
-            let value =
-                sources.into_iter().fold(at.null(), |otherwise, source| this.unless_unset(at, source, otherwise));
+            let value = this.unless_unset(at, value, at.null());
             finish(this, value)
         });
         self.restrict(class, symbol, member);

@@ -2,8 +2,8 @@
 //! found by name at run time, which is many times slower.
 //!
 //! An object's fields keep the order in which they were added. Those that a constructor assigns are taken to come in
-//! the order written. For a *late* field, one that is added after construction, the order is checked: it takes its
-//! slot only if nothing that would be listed after it is there already, and otherwise becomes an extra.
+//! the order written. For a *late* field, one that is added after construction, the order is checked: if something that
+//! would be listed after it is there already, it also gets an extra of its name, which only marks its place.
 
 use rustc_hash::FxHashSet;
 
@@ -77,9 +77,11 @@ impl Lowering<'_> {
             let is_free = |slot: &Slot| is_unset(at, at.primitive(Primitive::Slot(class, slot.index), [this.clone()]));
             let has_no_extras = at.not(at.native(native::shared::HAS_EXTRAS, [this.clone()]));
             let is_in_order = following.iter().fold(has_no_extras, |rest, later| at.and(is_free(later), rest));
-            let to_slot = at.primitive(Primitive::SetSlot(class, slot.index), [this.clone(), value.clone()]);
-            let to_extras = at.native(native::shared::EXTRA_SET, [this.clone(), text(at, &slot.name), value]);
-            at.if_else(at.or(at.not(is_free(slot)), is_in_order), to_slot, to_extras)
+            let mark_place = at.native(native::shared::EXTRA_SET, [this.clone(), text(at, &slot.name), at.null()]);
+            at.block([
+                at.when(at.and(is_free(slot), at.not(is_in_order)), mark_place),
+                at.primitive(Primitive::SetSlot(class, slot.index), [this, value]),
+            ])
         });
         let member = self.member_entry(class, &slot.name);
         (member.slot, member.setter) = (Some(slot.index), Some(setter));
