@@ -13,6 +13,11 @@ use arguments::{Arguments, Command};
 use clap::Parser;
 use report::Reporter;
 
+/// A build is short and makes millions of small allocations. This serves them faster than the C library does, and from
+/// huge pages, which saves most page faults.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let arguments = Arguments::parse_from(shebang::normalise(std::env::args_os().collect()));
     let reporter = Reporter::new(arguments.message_format, arguments.color);
