@@ -80,6 +80,7 @@ impl Output {
 }
 
 static OUTPUT: PerRun<Output> = PerRun::new();
+static LOST_OUTPUT: PerRun<bool> = PerRun::new();
 static INPUT: PerRun<Input> = PerRun::new();
 /// What the last run read ahead from a pipe or terminal, for the next one in the same process.
 static READ_AHEAD: Mutex<Option<BufReader<Descriptor>>> = Mutex::new(None);
@@ -123,8 +124,17 @@ pub fn write_error(bytes: &[u8]) {
     _ = Descriptor(libc::STDERR_FILENO).write_all(bytes);
 }
 
+/// Reports a failure to write that no script is left to catch, as when a file is collected. The program then fails.
+pub fn report_lost_output(name: &str, error: &io::Error) {
+    if error.kind() != io::ErrorKind::BrokenPipe {
+        write_error(format!("error: cannot write to {name}: {}\n", describe(error)).as_bytes());
+        LOST_OUTPUT.with(|is_lost| *is_lost = true);
+    }
+}
+
 /// Flushes what a program that ended with `status` has left, and gives its final status.
 pub(crate) fn finish(status: i32) -> i32 {
+    let status = if status == 0 { LOST_OUTPUT.with(|is_lost| i32::from(*is_lost)) } else { status };
     match OUTPUT.if_idle(Output::flush) {
         Some(Err(error)) => report(&error).filter(|_| status == 0).unwrap_or(status),
         _ => status,

@@ -67,10 +67,9 @@ impl Buffered {
 }
 
 impl Drop for Buffered {
-    /// No script is left to catch a failure, but it must not pass in silence.
     fn drop(&mut self) {
         if let Err(error) = self.flush() {
-            io::write_error(format!("error: cannot write to {}: {}\n", self.name, io::describe(&error)).as_bytes());
+            io::report_lost_output(&self.name, &error);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! Classes. One at a module's top level whose parent is known becomes a class of the HIR; any other is made at run time.
+//! Classes. One at the top level whose parent is known becomes a class of the HIR; any other is made at run time.
 
 use std::rc::Rc;
 

@@ -145,7 +145,8 @@ impl Lowerer<'_> {
         let parent = self.core_class("Module");
         let class = self.derive_class("Module", Some(parent));
         self.module_parts[module].class = Some(class);
-        self.frame = Frame::new(Site { module: Modules::CORE, statement: 0, in_function: true });
+        // The module may hand itself out as `__this__` in its first statement.
+        self.frame = Frame::new(Site { module, statement: 0, in_function: false });
         let mut exports = self.names.variables(module);
         exports.retain(|&binding| !self.names.bindings[binding].is_private);
         for &binding in &exports {
@@ -184,15 +185,11 @@ impl Lowerer<'_> {
         for &binding in exports {
             let name = string(at, &self.names.bindings[binding].name.text);
             let entry = at.native(shared::MAP_SET, [at.get(table), name, self.read_defined(at, binding)]);
-            let module = self.names.bindings[binding].module.map(|module| &self.modules.all[module]);
-            code.push(
-                match self.names.bindings[binding].preset.is_some() || module.is_some_and(|module| module.is_library) {
-                    true => entry,
-                    false => {
-                        at.if_else(at.is_kind(at.get_global(self.global(binding)), Kinds::UNDEFINED), at.null(), entry)
-                    }
-                },
-            );
+            if self.names.is_defined(binding, self.frame.site) {
+                code.push(entry);
+            } else {
+                code.push(at.when(at.is_kind(at.get_global(self.global(binding)), Kinds::ANY), entry));
+            }
         }
         after(code, at.get(table))
     }

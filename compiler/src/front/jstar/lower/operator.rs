@@ -129,7 +129,7 @@ impl<'a> Lowerer<'a> {
         self.names.members.methods.contains("__eq__")
     }
 
-    /// The truth of `left == right`. Against null, a bool or a string it is a test of kind, from which types are learnt.
+    /// The truth of `left == right`. Against null, a bool or a string it tests the kind, which inference can use.
     fn equality(&mut self, at: At, left: &'a ast::Expr, right: &'a ast::Expr) -> Expr {
         let (kinds, constant) = match self.certain_value(right) {
             Some(Known::Constant(constant @ Constant::Null)) => (Kinds::NULL, constant),

@@ -7,7 +7,7 @@ use super::declaration::name_literal;
 use crate::front::syntax::{Parse, Parser};
 use crate::source::{Diagnostic, Span};
 
-/// An infix operator and how tightly it binds. All are left-associative; `^`, which is not, is parsed with the prefixes.
+/// A left-associative operator and how tightly it binds.
 fn infix(kind: &Kind) -> Option<(BinaryOperator, u8)> {
     use BinaryOperator::*;
     Some(match kind {
