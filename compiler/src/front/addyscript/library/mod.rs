@@ -4,6 +4,18 @@
 //! the hidden functions for whatever it does not spell out, such as the unusual operands of an operator. Each function
 //! tests kinds first and leaves rare cases to a method or another function, so that for known types the optimiser
 //! reduces it to a few primitives.
+//!
+//! The rules for this source:
+//!
+//! - The top level holds only definitions. A `const` is evaluated at each use; a `var` is set before the script starts.
+//! - A function is lowered when it is first called, and a member when some lowered code mentions its name.
+//! - Members are public by default. `_name` is a hidden member, distinct from a script's `_name`. An overloaded operator
+//!   is the hidden method named like the operator's function, and an indexer is `_get_item` and `_set_item`.
+//! - `[Kinds('list')] class list` holds the members of a built-in kind. `_Any` is the root of all classes.
+//! - `(T) x` calls `_to_T`. A script's call of `f` with N plain arguments calls `_f_N`, if there is one.
+//! - Nothing is tested for undefined, and an intrinsic that is used as a condition must give a bool.
+//! - `lower/derived.rs` generates `type`, `_class_name`, `_fields`, `_slot_values` and `_copy`, and
+//!   `lower/introspection.rs` the tuples that `__describe_type` gives.
 
 pub struct File {
     pub name: &'static str,
