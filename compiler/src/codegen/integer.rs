@@ -34,8 +34,7 @@ impl Width {
     pub fn operand_kinds(self) -> Kinds {
         match self {
             Width::Int | Width::Exact => Kinds::INT,
-            Width::Long => Kinds::INT | Kinds::LONG,
-            Width::Wrapping => Kinds::LONG,
+            Width::Long | Width::Wrapping => Kinds::INT | Kinds::LONG,
         }
     }
 
