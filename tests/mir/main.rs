@@ -34,7 +34,8 @@ fn assert_line(mir: &str, start: &str, end: &str) {
 }
 
 fn switch_on(subject: &str, labels: &[&str]) -> String {
-    let cases: String = labels.iter().enumerate().map(|(index, label)| format!("case {label}: print({index}); break;")).collect();
+    let cases: String =
+        labels.iter().enumerate().map(|(index, label)| format!("case {label}: print({index}); break;")).collect();
     format!("switch ({subject}) {{ {cases} default: print('other'); }}")
 }
 
@@ -130,7 +131,9 @@ fn a_function_is_specialised_for_its_arguments() {
 
 #[test]
 fn a_closure_passed_to_the_library_is_inlined() {
-    let mir = optimised("k = (int) readln(); for (i = 0; i < k; ++i) print([1, 2, k].aggregate(0, |a, x| => (a + x * i) % 7));");
+    let mir = optimised(
+        "k = (int) readln(); for (i = 0; i < k; ++i) print([1, 2, k].aggregate(0, |a, x| => (a + x * i) % 7));",
+    );
     assert_count(&mir, "call_value", 0);
     assert_count(&mir, "= closure", 0);
     assert_count(&mir, "= remainder(", 1);
@@ -150,7 +153,10 @@ fn a_tuple_or_instance_that_does_not_escape_is_not_allocated() {
 #[test]
 fn a_sum_that_starts_as_an_int_is_a_float_in_its_loop() {
     let mir = optimised("s = 0; x = (float) readln(); for (i = 0; i < 99; ++i) s += x; print(s);");
-    assert!(mir.lines().any(|line| line.starts_with('b') && line.contains(": float") && line.contains(": int in 1..")), "{mir}");
+    assert!(
+        mir.lines().any(|line| line.starts_with('b') && line.contains(": float") && line.contains(": int in 1..")),
+        "{mir}"
+    );
 }
 
 #[test]

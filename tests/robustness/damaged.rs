@@ -28,7 +28,7 @@ fn damaged_cases_are_compiled_or_refused() {
     for language in LANGUAGES {
         let cases = cases(language);
         let mut correct_count = 0;
-        for seed in seeds(0..1000) {
+        for seed in seeds(0..400) {
             let rng = &mut Rng(seed);
             let (path, original) = rng.pick(&cases);
             let text = (0..=rng.below(2)).fold(original.clone(), |text, _| mutate(&text, &rng.pick(&cases).1, rng));

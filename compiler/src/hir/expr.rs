@@ -294,7 +294,9 @@ impl Pattern {
                 inner.for_each_expr_mut(visit);
             }
             Pattern::Not(inner) => inner.for_each_expr_mut(visit),
-            Pattern::All(parts) | Pattern::Any(parts) => parts.iter_mut().for_each(|part| part.for_each_expr_mut(visit)),
+            Pattern::All(parts) | Pattern::Any(parts) => {
+                parts.iter_mut().for_each(|part| part.for_each_expr_mut(visit))
+            }
         }
     }
 

@@ -141,8 +141,8 @@ impl Primitive {
             Math(function) => Some(function.arity()),
             Same | Item | Push | StringUnit | StringEquals | SetSlot(..) | SetTag | Resume => Some(2),
             SetItem => Some(3),
-            IsKind(_) | IsInstance(_) | Assume(_) | AssumeInstance(..) | Rarely | Not | ToFloat | ToInt | ToLong | Length
-            | StringLength | UnitString | Slot(..) | Tag | GeneratorState => Some(1),
+            IsKind(_) | IsInstance(_) | Assume(_) | AssumeInstance(..) | Rarely | Not | ToFloat | ToInt | ToLong
+            | Length | StringLength | UnitString | Slot(..) | Tag | GeneratorState => Some(1),
         }
     }
 }

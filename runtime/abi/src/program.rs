@@ -218,7 +218,8 @@ pub enum Access {
 /// What one name means on a class. A member without a slot inherits its parent's slot, and one with only a slot its
 /// parent's method, so that a field and a method can share a name.
 ///
-/// - Reading takes the slot if it is set, else the getter, else an extra field, else the method, bound.
+/// - Reading takes the slot if it is set, else the getter, else (if there is no slot) an extra field, else the method,
+///   bound.
 /// - Writing takes the setter, else a writable slot, else (if there is no slot or getter) an open class's extra field.
 /// - Calling takes the method, else calls what reading gives.
 #[repr(C)]

@@ -49,6 +49,7 @@ fn read_field(receiver: Value, name: Symbol, member: &Option<Member>) -> Result<
     }
     match member.and_then(|member| member.getter) {
         Some(getter) => getter.call_with(receiver, &[]).map(Some),
+        None if member.is_some_and(|member| member.slot.is_some()) => Ok(None),
         None => extra_value(receiver, name),
     }
 }
@@ -112,14 +113,6 @@ pub fn invoke(receiver: Value, name: Symbol, from: Option<Class>, arguments: &[V
         }
     }
     missing(Hook::InvokeMissing, receiver, name, Some(List::from_slice(arguments).into()), denied)
-}
-
-/// Whether reading the member would find something, whatever its visibility.
-pub fn has(receiver: Value, name: Symbol) -> bool {
-    let member = look_up(receiver, name);
-    member.is_some_and(|member| member.getter.is_some() || member.method.is_some())
-        || slot_value(receiver, &member).is_some()
-        || matches!(extra_value(receiver, name), Ok(Some(_)))
 }
 
 #[cold]

@@ -49,11 +49,6 @@ fn class_instantiate(class: Class) -> Instance {
     class.instantiate()
 }
 
-#[native(plain)]
-fn has_member(receiver: Value, name: Str) -> bool {
-    member::has(receiver, Symbol::intern(name))
-}
-
 #[native(shares, returns = ANY | UNDEFINED)]
 fn extra_get(instance: Instance, name: Str) -> Result<Value> {
     Ok(instance.extras().map_or(Ok(None), |extras| extras.get(name))?.unwrap_or(Value::UNDEFINED))

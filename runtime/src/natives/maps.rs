@@ -14,12 +14,6 @@ fn map_set(map: Map, key: Value, item: Value) -> Result<()> {
     map.set(key, item)
 }
 
-/// Its effect says only that the key may reach the hooks. Testing what `map_get` gives keeps more types.
-#[native(takes, returns = BOOL)]
-fn map_has(map: Map, key: Value) -> Result<bool> {
-    map.has(key)
-}
-
 #[native(takes, returns = UNDEFINED)]
 fn map_remove(map: Map, key: Value) -> Result<Value> {
     Ok(map.remove(key)?.unwrap_or(Value::UNDEFINED))
