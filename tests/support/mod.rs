@@ -13,6 +13,8 @@ pub const FOREIGN: &str = if cfg!(target_arch = "aarch64") { "x86_64" } else { "
 
 /// Only tells a hang from a slow machine.
 const PATIENCE: Duration = Duration::from_secs(180);
+/// Stops a program that prints for ever before it fills the disk.
+const MAX_OUTPUT: u64 = 1 << 26;
 
 pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the compiler is inside the workspace").to_owned()
@@ -54,9 +56,9 @@ pub fn run(command: &mut Command, input: &[u8]) -> Ran {
         match child.try_wait().unwrap() {
             Some(status) if status.code().is_some() => break (status.code(), String::new()),
             Some(status) => break (None, format!("[{status}]")),
-            None if start.elapsed() > PATIENCE => {
+            None if start.elapsed() > PATIENCE || stdout.metadata().unwrap().len() > MAX_OUTPUT => {
                 child.kill().and_then(|()| child.wait()).unwrap();
-                break (None, format!("[no answer in {PATIENCE:?}]"));
+                break (None, format!("[stopped after {:?}]", start.elapsed()));
             }
             None => std::thread::sleep(Duration::from_millis(1) + start.elapsed() / 16),
         }

@@ -139,7 +139,7 @@ impl Emitter<'_> {
 
     /// A whole real number as an int if the result's type allows that, and as a float if not.
     pub fn real_result(&mut self, paths: &mut Paths, Whole { value, range }: Whole) -> Operand {
-        let allowed = paths.ty.range;
+        let allowed = paths.ty.only(Kinds::INT).range;
         if !paths.ty.may_be(Kinds::FLOAT) || range.is_within(allowed) {
             return Operand::int(value, range.intersect(allowed));
         }

@@ -32,7 +32,7 @@ impl Emitter<'_> {
         match width {
             Width::Exact if paths.ty.is_likely(Kinds::FLOAT) => self.real_result(paths, result),
             Width::Exact => {
-                let allowed = paths.ty.range;
+                let allowed = paths.ty.only(Kinds::INT).range;
                 let known = if paths.ty.may_be(Kinds::FLOAT) { result.range } else { allowed };
                 Operand::int(result.value, self.require_range(paths, result.value, known, allowed))
             }

@@ -71,7 +71,8 @@ impl Sources {
     pub fn portable_name(&self, file: FileId) -> String {
         let path = &self.files[file].path;
         let folder = self.files.values().find(|main| !main.is_library).and_then(|main| main.path.parent());
-        let relative = folder.and_then(|folder| path.strip_prefix(folder).ok()).filter(|path| path.is_relative());
+        let relative = folder.and_then(|folder| path.strip_prefix(folder).ok());
+        let relative = relative.filter(|path| path.is_relative() && !self.files[file].is_library);
         relative.map(Path::as_os_str).or(path.file_name()).unwrap_or_default().to_string_lossy().into_owned()
     }
 
