@@ -174,6 +174,28 @@ fn an_index_below_the_length_is_not_checked() {
 }
 
 #[test]
+fn a_row_is_read_once_although_the_loop_writes_to_rows() {
+    let mir = optimised(
+        "n = int(readln()); rows = [[0] * n, [1] * n]; i = n & 1;
+         for (j = 1; j < n; ++j) rows[i][j] = rows[i][j - 1] ^ j;
+         print(rows[0][7]);",
+    );
+    let in_loop = mir.split("\nb").filter(|block| block.contains("= set_index(")).last().unwrap();
+    assert_count(in_loop, "= get_index(", 1);
+    assert_count(&mir, "= contents(", 1);
+}
+
+#[test]
+fn a_list_that_may_grow_under_another_name_is_read_each_round() {
+    let mir = optimised(
+        "n = int(readln()); a = [1] * n; b = n > 5 ? a : [2];
+         for (j = 0; j < n; ++j) b.add(a[-1] ^ j);
+         print(b[7]);",
+    );
+    assert_count(&mir, "= contents(", 0);
+}
+
+#[test]
 fn a_constant_global_is_folded() {
     let mir = optimised("scale = 2.5; function f(x) => x < 1.0 ? x : f(x / scale); print(f((float) readln()));");
     assert_count(&mir, "global scale", 0);

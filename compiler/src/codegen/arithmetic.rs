@@ -177,7 +177,9 @@ fn choose_paths(model: NumberModel, formula: &Formula, leaves: &[Operand], resul
                 Some(Arithmetic::ShiftRight) => leaves[leaves.len() - 1].ty.range.max < 32,
                 _ => true,
             };
-            if any_likely(Kinds::LONG) && is_natural && shifts_alike {
+            // Sums seldom outgrow an int, or else do so for good, so a branch on their kind is predicted.
+            let only_sums = any_step(&|_, _| true) && !any_step(&|operation, _| operation != Arithmetic::Add);
+            if any_likely(Kinds::LONG) && is_natural && shifts_alike && !only_sums {
                 chosen.push(Path::Mixed);
             } else {
                 chosen.push(Path::Integers(Width::Int));

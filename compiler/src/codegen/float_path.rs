@@ -71,9 +71,10 @@ impl Emitter<'_> {
             let Term::Apply(inner, _) = term else { return leaves.next().expect("each leaf has a value") };
             let (left, right) = self.float_terms(paths, inner, leaves);
             if let (None, Some(Arithmetic::Remainder), Number::Float(dividend), Some(divisor)) =
-                (formula.operation(), inner.operation(), left, power_of_two(right))
+                (formula.operation(), inner.operation(), left, self.as_power_of_two(right))
             {
-                return Number::Float(self.remainder_to_compare(dividend, divisor));
+                // No comparison sees the sign of a zero.
+                return Number::Float(self.remainder_without_sign_of_zero(dividend, divisor));
             }
             match self.apply_float(paths, inner.operation().expect("only arithmetic is a term"), left, right) {
                 large @ Number::Whole(whole) if is_real && !whole.range.is_within(Range::EXACT_FLOAT) => {
@@ -130,9 +131,18 @@ impl Emitter<'_> {
             let width = if model == NumberModel::Wrapping { Width::Wrapping } else { Width::Long };
             return Number::Whole(self.apply_whole(paths, operation, left, right, width));
         }
+        if let (Arithmetic::Remainder, Number::Float(dividend), Number::Float(_)) = (operation, left, right)
+            && let Some(divisor) = self.as_power_of_two(right)
+        {
+            let remainder = self.remainder_without_sign_of_zero(dividend, divisor);
+            return Number::Float(self.ins().fcopysign(remainder, dividend));
+        }
         if operation.is_bitwise() || matches!(operation, Arithmetic::Remainder | Arithmetic::Modulo) {
             let [left, right] = [left, right].map(|number| match number {
                 Number::Whole(whole) => whole,
+                Number::Float(float) if let Some(constant) = self.as_whole_constant(float) => {
+                    Whole { value: self.ins().iconst(WORD, constant), range: Range::exactly(constant) }
+                }
                 Number::Float(float) if operation.is_bitwise() => {
                     Whole { value: self.ins().fcvt_to_sint_sat(WORD, float), range: Range::ALL }
                 }
@@ -146,6 +156,7 @@ impl Emitter<'_> {
             return if model == NumberModel::Real { result } else { Number::Float(self.float_of(result)) };
         }
         let (a, b) = (self.float_of(left), self.float_of(right));
+        let a = if matches!(operation, Arithmetic::Add | Arithmetic::Multiply) { a } else { self.hoistable(a) };
         Number::Float(match (operation, right) {
             (Arithmetic::Add, _) => self.ins().fadd(a, b),
             (Arithmetic::Subtract, _) => self.ins().fsub(a, b),
@@ -156,7 +167,7 @@ impl Emitter<'_> {
                 self.ins().trunc(quotient)
             }
             // The reciprocal of a power of two is exact.
-            _ if let Some(divisor) = power_of_two(right) => {
+            _ if let Some(divisor) = self.as_power_of_two(right) => {
                 let reciprocal = self.ins().f64const(1.0 / divisor);
                 self.ins().fmul(a, reciprocal)
             }
@@ -164,8 +175,7 @@ impl Emitter<'_> {
         })
     }
 
-    /// Exact but for the sign of a zero, which no comparison sees.
-    fn remainder_to_compare(&mut self, dividend: ir::Value, power_of_two: f64) -> ir::Value {
+    fn remainder_without_sign_of_zero(&mut self, dividend: ir::Value, power_of_two: f64) -> ir::Value {
         let [divisor, reciprocal] = [power_of_two, 1.0 / power_of_two].map(|constant| self.ins().f64const(constant));
         let quotient = self.ins().fmul(dividend, reciprocal);
         let whole = self.ins().trunc(quotient);
@@ -190,11 +200,36 @@ impl Emitter<'_> {
         let both_nan = self.ins().band(a_is_nan, b_is_nan);
         self.ins().bor(holds, both_nan)
     }
-}
 
-fn power_of_two(number: Number) -> Option<f64> {
-    let Number::Whole(whole) = number else { return None };
-    whole.range.single().filter(|&constant| constant > 0 && constant.count_ones() == 1).map(|constant| constant as f64)
+    fn as_float_constant(&self, float: ir::Value) -> Option<f64> {
+        let dfg = &self.builder.func.dfg;
+        match dfg.insts[dfg.value_def(float).inst()?] {
+            ir::InstructionData::UnaryIeee64 { imm, .. } => Some(f64::from_bits(imm.bits())),
+            _ => None,
+        }
+    }
+
+    /// Leaves out zero, which has a sign.
+    fn as_whole_constant(&self, float: ir::Value) -> Option<i64> {
+        let constant = self.as_float_constant(float).filter(|constant| constant.fract() == 0.0 && *constant != 0.0)?;
+        Some(constant as i64).filter(|&whole| Range::EXACT_FLOAT.contains(whole))
+    }
+
+    fn as_power_of_two(&self, number: Number) -> Option<f64> {
+        let constant = match number {
+            Number::Whole(whole) => whole.range.single(),
+            Number::Float(float) => self.as_whole_constant(float),
+        };
+        constant.filter(|&constant| constant > 0 && constant.count_ones() == 1).map(|constant| constant as f64)
+    }
+
+    /// Cranelift makes a float constant again wherever it is used, in two instructions unless it can be an operand in
+    /// memory. Given as an integer's bits, it is made once, before the loop.
+    fn hoistable(&mut self, float: ir::Value) -> ir::Value {
+        let Some(constant) = self.as_float_constant(float) else { return float };
+        let bits = self.word(constant.to_bits());
+        self.ins().bitcast(types::F64, MemFlagsData::new(), bits)
+    }
 }
 
 /// Whether integer arithmetic gives what real arithmetic would, with nothing to check.

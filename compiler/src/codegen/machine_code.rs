@@ -112,9 +112,6 @@ fn define(emitter: &mut Emitter, target: Target, parameters: &[ir::Value]) {
 fn deserves_optimising(unit: &Unit, target: Target) -> bool {
     let (Target::Function(id) | Target::Resume(id)) = target else { return false };
     let function = &unit.program.functions[id];
-    let has_loop = |body| {
-        let cfg = Cfg::new(body);
-        cfg.order.iter().any(|&block| cfg.latches(block).next().is_some())
-    };
+    let has_loop = |body| Cfg::new(body).has_loop();
     unit.optimise && (function.frequency == Frequency::InLoop || function.body.as_ref().is_some_and(has_loop))
 }

@@ -3,13 +3,15 @@
 use std::mem::offset_of;
 
 use braid_abi::layout::{FreeRun, Header, MAX_INLINE_SIZE, State};
+use braid_abi::value::FLOAT_OFFSET;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData};
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, types};
 
 use super::emitter::{Emitter, WORD};
 use super::operand::Operand;
 use super::stubs::{Convention, Stub};
 use super::unit::{Datum, Target};
+use crate::hir::Kinds;
 use crate::hir::native::shared;
 use crate::mir::Type;
 
@@ -60,9 +62,31 @@ impl Emitter<'_> {
         self.ins().store(flags, value, base, offset as i32);
     }
 
+    /// Loads a boxed value of type `ty`.
+    pub fn load_boxed(&mut self, area: Area, base: ir::Value, offset: usize, ty: Type) -> Operand {
+        if ty.kinds != Kinds::FLOAT {
+            return Operand::boxed(self.load(area, base, offset));
+        }
+        let flags = self.areas.flags(area);
+        let boxed = self.ins().load(types::F64, flags, base, offset as i32);
+        Operand::typed(self.unbox_in_vector(boxed), ty)
+    }
+
     pub fn store_boxed(&mut self, area: Area, base: ir::Value, offset: usize, operand: Operand) {
         let boxed = self.boxed(operand);
         self.store(area, base, offset, boxed);
+    }
+
+    /// Saves a move from an integer register, of which a processor does few per cycle. Boxing this way is slower.
+    fn unbox_in_vector(&mut self, float: ir::Value) -> ir::Value {
+        let lanes = MemFlagsData::new().with_endianness(ir::Endianness::Little);
+        let addends =
+            self.builder.func.dfg.constants.insert(FLOAT_OFFSET.wrapping_neg().to_le_bytes().repeat(2).into());
+        let (floats, addends) = (self.ins().splat(types::F64X2, float), self.ins().vconst(types::I64X2, addends));
+        let bits = self.ins().bitcast(types::I64X2, lanes, floats);
+        let sums = self.ins().iadd(bits, addends);
+        let floats = self.ins().bitcast(types::F64X2, lanes, sums);
+        self.ins().extractlane(floats, 0)
     }
 
     pub fn store_all(&mut self, area: Area, base: ir::Value, offset: usize, operands: &[Operand]) {

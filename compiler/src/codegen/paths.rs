@@ -1,6 +1,6 @@
 //! An operation as a series of attempts: each path checks what it needs, and falls to the next if a check fails.
 
-use cranelift_codegen::ir;
+use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::emitter::Emitter;
 use super::operand::{Operand, Repr};
@@ -9,15 +9,22 @@ use crate::mir::{Range, Type};
 
 pub struct Paths {
     pub ty: Type,
-    /// If set, the result is a bool that only chooses one of these blocks, and each path goes straight there.
-    branch: Option<[ir::Block; 2]>,
-    join: Option<(ir::Block, ir::Value)>,
+    /// If set, the result is a bool that only makes this choice, and each path makes it for itself.
+    branch: Option<Choice>,
+    join: Option<(ir::Block, Option<ir::Value>)>,
     /// The start of the next path, once a check needs one.
     next: Option<ir::Block>,
     /// Set when a path that cannot fail has ended.
     result: Option<Operand>,
     attempts: usize,
     was_cold: bool,
+}
+
+#[derive(Clone, Copy)]
+pub enum Choice {
+    Blocks([ir::Block; 2]),
+    /// Which of two values to pass to the block, without a branch.
+    Arguments(ir::Block, [ir::Value; 2]),
 }
 
 impl Paths {
@@ -30,8 +37,8 @@ impl Paths {
         self.attempts == 0
     }
 
-    pub fn branching(self, branch: Option<[ir::Block; 2]>) -> Paths {
-        Paths { branch, ..self }
+    pub fn making(self, choice: Choice) -> Paths {
+        Paths { branch: Some(choice), ..self }
     }
 }
 
@@ -68,18 +75,26 @@ impl Emitter<'_> {
 
     /// Ends the current block with one result of the operation.
     pub fn deliver(&mut self, paths: &mut Paths, result: Operand) {
-        if let Some([yes, no]) = paths.branch {
+        if let Some(choice) = paths.branch {
             let flag = self.unbox(result, Kinds::BOOL);
-            return self.branch(flag, yes, no);
+            return match choice {
+                Choice::Blocks([yes, no]) => self.branch(flag, yes, no),
+                Choice::Arguments(block, [yes, no]) => {
+                    let chosen = self.ins().select(flag, yes, no);
+                    self.jump(block, &[chosen]);
+                }
+            };
         }
         let result = self.convert(result, paths.ty);
+        // Null needs no register.
+        let passed = (paths.ty.kinds != Kinds::NULL).then_some(result.value);
         let (join, _) = *paths.join.get_or_insert_with(|| {
             let cold = std::mem::replace(&mut self.cold, paths.was_cold);
             let join = self.block();
             self.cold = cold;
-            (join, self.builder.append_block_param(join, Repr::of(paths.ty).machine_type()))
+            (join, passed.map(|_| self.builder.append_block_param(join, Repr::of(paths.ty).machine_type())))
         });
-        self.jump(join, &[result.value]);
+        self.jump(join, passed.as_slice());
     }
 
     /// Ends the current path with its result, and starts the next if this one can fail.
@@ -92,7 +107,11 @@ impl Emitter<'_> {
         self.deliver(paths, result);
         let Some(next) = paths.next.take() else {
             paths.join.into_iter().for_each(|(join, _)| self.switch_to(join));
-            paths.result = Some(paths.join.map_or(result, |(_, value)| Operand::typed(value, paths.ty)));
+            paths.result = Some(match paths.join {
+                Some((_, Some(value))) => Operand::typed(value, paths.ty),
+                Some((_, None)) => self.null(),
+                None => result,
+            });
             return;
         };
         self.cold |= next_is_cold;

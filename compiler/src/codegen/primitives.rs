@@ -9,6 +9,7 @@ use cranelift_codegen::ir::{self, InstBuilder, types};
 use super::emitter::{Emitter, WORD};
 use super::memory::Area;
 use super::operand::{Operand, Repr};
+use super::sequences::Sequence;
 use super::stubs::Stub;
 use super::unit::Target;
 use crate::hir::native::shared;
@@ -18,9 +19,16 @@ use crate::mir::{Range, Type};
 const SLOTS: usize = offset_of!(InstanceObject, slots);
 
 impl Emitter<'_> {
-    /// `ty` is the type of the result.
-    pub fn primitive(&mut self, primitive: Primitive, operands: &[Operand], ty: Type) -> Operand {
+    /// `contents` are those of the first operand, if they have been read, and `ty` is the type of the result.
+    pub fn primitive(
+        &mut self,
+        primitive: Primitive,
+        operands: &[Operand],
+        contents: Option<Sequence>,
+        ty: Type,
+    ) -> Operand {
         let word = |emitter: &mut Self, index: usize| emitter.boxed(operands[index]);
+        let sequence = |emitter: &mut Self| contents.unwrap_or_else(|| Sequence::At(word(emitter, 0)));
         let position =
             |emitter: &mut Self, index: usize| emitter.integer(operands[index].known(Kinds::INT | Kinds::LONG));
         match primitive {
@@ -51,12 +59,12 @@ impl Emitter<'_> {
             Primitive::NewTuple => Operand::boxed(self.new_sequence(Kind::TUPLE, operands)),
             Primitive::NewMap => self.call_native(shared::MAP_NEW, &[]),
             Primitive::Length => {
-                let sequence = word(self, 0);
+                let sequence = sequence(self);
                 Operand::int(self.length(sequence), Range::LENGTH)
             }
             Primitive::Item | Primitive::SetItem => {
-                let (sequence, position) = (word(self, 0), position(self, 1));
-                self.access_item(sequence, position, operands.get(2).copied())
+                let (sequence, position) = (sequence(self), position(self, 1));
+                self.access_item(sequence, position, operands.get(2).copied(), ty)
             }
             Primitive::Push => {
                 let list = word(self, 0);
@@ -84,7 +92,7 @@ impl Emitter<'_> {
             }
             Primitive::Slot(_, slot) => {
                 let instance = word(self, 0);
-                Operand::boxed(self.load(Area::Slots, instance, SLOTS + slot as usize * 8))
+                self.load_boxed(Area::Slots, instance, SLOTS + slot as usize * 8, ty)
             }
             Primitive::SetSlot(_, slot) => {
                 let instance = word(self, 0);

@@ -23,6 +23,14 @@ const _: () = assert!(LENGTH == offset_of!(TupleObject, length) && ITEMS == offs
 /// The room that an empty list starts with, since it is about to be filled.
 const EMPTY_CAPACITY: usize = 4;
 
+/// A list or tuple that is about to be accessed.
+#[derive(Clone, Copy)]
+pub enum Sequence {
+    At(ir::Value),
+    /// Its length and the address of its items, which are known not to have changed.
+    Read([ir::Value; 2]),
+}
+
 impl Emitter<'_> {
     pub fn new_sequence(&mut self, kind: Kind, items: &[Operand]) -> ir::Value {
         let (start, capacity) = match kind {
@@ -57,30 +65,51 @@ impl Emitter<'_> {
         [LENGTH, ITEMS].map(|offset| self.load(Area::Shape, sequence, offset))
     }
 
-    pub fn length(&mut self, sequence: ir::Value) -> ir::Value {
-        self.load(Area::Shape, sequence, LENGTH)
+    pub fn length(&mut self, sequence: Sequence) -> ir::Value {
+        match sequence {
+            Sequence::At(object) => self.load(Area::Shape, object, LENGTH),
+            Sequence::Read([length, _]) => length,
+        }
     }
 
     /// Reads the item at a position that is in bounds, or with `stored`, writes it.
-    pub fn access_item(&mut self, sequence: ir::Value, position: ir::Value, stored: Option<Operand>) -> Operand {
-        let (items, offset) = (self.load(Area::Shape, sequence, ITEMS), self.ins().ishl_imm_u(position, 3));
+    pub fn access_item(
+        &mut self,
+        sequence: Sequence,
+        position: ir::Value,
+        stored: Option<Operand>,
+        ty: Type,
+    ) -> Operand {
+        let items = match sequence {
+            Sequence::At(object) => self.load(Area::Shape, object, ITEMS),
+            Sequence::Read([_, items]) => items,
+        };
+        let offset = self.ins().ishl_imm_u(position, 3);
         let address = self.ins().iadd(items, offset);
-        let Some(stored) = stored else { return Operand::boxed(self.load(Area::Items, address, 0)) };
+        let Some(stored) = stored else { return self.load_boxed(Area::Items, address, 0, ty) };
         self.store_boxed(Area::Items, address, 0, stored);
         self.null()
     }
 
     pub fn push_item(&mut self, list: ir::Value, item: Operand) {
-        let (length, capacity) = (self.length(list), self.load(Area::Shape, list, offset_of!(ListObject, capacity)));
+        let length = self.length(Sequence::At(list));
+        let capacity = self.load(Area::Shape, list, offset_of!(ListObject, capacity));
         let has_room = self.ins().icmp(IntCC::NotEqual, length, capacity);
         self.unless(has_room, |emitter| _ = emitter.call_stub(Stub::Native(shared::LIST_GROW), &[list]));
-        self.access_item(list, length, Some(item));
+        self.access_item(Sequence::At(list), length, Some(item), Type::NEVER);
         let longer = self.ins().iadd_imm_s(length, 1);
         self.store(Area::Shape, list, LENGTH, longer);
     }
 
-    /// `GetIndex` or `SetIndex`.
-    pub fn index(&mut self, operator: Operator, other: Option<FunctionId>, operands: &[Operand], ty: Type) -> Operand {
+    /// `GetIndex` or `SetIndex`. `contents` is the first operand, for when it turns out to be a sequence.
+    pub fn index(
+        &mut self,
+        operator: Operator,
+        other: Option<FunctionId>,
+        contents: Sequence,
+        operands: &[Operand],
+        ty: Type,
+    ) -> Operand {
         let mut paths = self.paths(ty);
         let kinds = if operator == Operator::SetIndex { Kinds::LIST } else { Kinds::SEQUENCE };
         let (sequence, index) = (operands[0], operands[1]);
@@ -90,7 +119,7 @@ impl Emitter<'_> {
             let usual = [Kinds::INT, Kinds::LONG, Kinds::FLOAT].into_iter().filter(|&kind| index.ty.is_likely(kind));
             for kind in usual.take(if index.ty.is(Kinds::NUMBER) { attempts } else { 1 }) {
                 self.require_kind(&mut paths, sequence, kinds);
-                let item = self.access_in_bounds(&mut paths, operands, kind);
+                let item = self.access_in_bounds(&mut paths, contents, operands, kind);
                 self.conclude(&mut paths, item, true);
             }
         }
@@ -98,8 +127,14 @@ impl Emitter<'_> {
     }
 
     /// The path for an index of one kind.
-    fn access_in_bounds(&mut self, paths: &mut Paths, operands: &[Operand], kind: Kinds) -> Operand {
-        let (sequence, index) = (self.boxed(operands[0]), operands[1]);
+    fn access_in_bounds(
+        &mut self,
+        paths: &mut Paths,
+        sequence: Sequence,
+        operands: &[Operand],
+        kind: Kinds,
+    ) -> Operand {
+        let index = operands[1];
         let position = match kind {
             // Whatever is not an int is above every length, and so is a negative one.
             Kinds::INT if matches!(index.repr, Repr::Boxed | Repr::Int) => index.value,
@@ -116,23 +151,23 @@ impl Emitter<'_> {
         let length = self.length(sequence);
         let in_bounds = self.ins().icmp(IntCC::UnsignedLessThan, position, length);
         self.require(paths, in_bounds);
-        self.access_item(sequence, position, operands.get(2).copied())
+        self.access_item(sequence, position, operands.get(2).copied(), paths.ty)
     }
 
     /// `GetIndex` or `SetIndex` of a sequence and any number.
     pub fn index_completely(&mut self, operands: &[Operand]) -> Operand {
         let program = self.unit.program;
-        let mut paths = self.paths(Type::default());
+        let (mut paths, sequence) = (self.paths(Type::default()), Sequence::At(operands[0].value));
         for kind in [Kinds::INT, Kinds::LONG, Kinds::FLOAT]
             .into_iter()
             .filter(|kind| kind.overlaps(program.number_model.kinds() | Kinds::INT))
         {
-            let item = self.access_in_bounds(&mut paths, operands, kind);
+            let item = self.access_in_bounds(&mut paths, sequence, operands, kind);
             self.conclude(&mut paths, item, false);
         }
         self.finish(paths, |emitter, _| {
             let resolve = program.resolve_index.expect("a language that indexes has a function for other indexes");
-            let (sequence, length) = (operands[0].value, emitter.length(operands[0].value));
+            let length = emitter.length(sequence);
             let arguments = [
                 emitter.constant(&Constant::Undefined),
                 emitter.null(),
@@ -141,7 +176,7 @@ impl Emitter<'_> {
             ];
             let position = emitter.call_function(resolve, &arguments);
             let position = emitter.integer(position.known(Kinds::INT | Kinds::LONG));
-            emitter.access_item(sequence, position, operands.get(2).copied())
+            emitter.access_item(sequence, position, operands.get(2).copied(), Type::default())
         })
     }
 }

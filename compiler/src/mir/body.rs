@@ -4,6 +4,7 @@ use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::memory::Sites;
 use super::{Location, Op, Type};
 use crate::hir::{Constant, Kinds, Primitive};
 
@@ -39,6 +40,7 @@ pub struct Body {
     pub regions: PrimaryMap<Region, ()>,
     /// What the latest inference found. A value made since then may be anything.
     pub types: SecondaryMap<Value, Type>,
+    pub sites: SecondaryMap<Value, Sites>,
     interned: FxHashMap<Definition, Value>,
 }
 
@@ -144,6 +146,11 @@ impl Body {
         }
     }
 
+    /// Gives `copy` what inference found for `original`.
+    pub fn copy_facts(&mut self, original: Value, copy: Value) {
+        (self.types[copy], self.sites[copy]) = (self.types[original], self.sites[original]);
+    }
+
     pub fn push(&mut self, block: Block, op: impl Into<Op>, operands: &[Value], place: Place) -> Value {
         let result = self.new_value();
         self.blocks[block].instructions.push(Instruction { result, op: op.into(), operands: operands.into(), place });
@@ -208,6 +215,7 @@ impl Body {
     /// Renumbers the values in order of appearance, which frees those that nothing mentions.
     pub fn compact_values(&mut self) {
         let (values, types) = (std::mem::take(&mut self.values), std::mem::take(&mut self.types));
+        let sites = std::mem::take(&mut self.sites);
         self.interned.clear();
         let mut numbers = SecondaryMap::<Value, Option<Value>>::with_capacity(values.len());
         let mut blocks = std::mem::take(&mut self.blocks);
@@ -215,6 +223,7 @@ impl Body {
             *value = *numbers[*value].get_or_insert_with(|| {
                 let new = self.define(values[*value].clone());
                 types.get(*value).into_iter().for_each(|&ty| self.types[new] = ty);
+                sites.get(*value).into_iter().for_each(|&sites| self.sites[new] = sites);
                 new
             });
         };

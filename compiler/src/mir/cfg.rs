@@ -72,6 +72,10 @@ impl Cfg {
         self.predecessors[block].iter().copied().filter(move |&from| self.positions[from] >= self.positions[block])
     }
 
+    pub fn has_loop(&self) -> bool {
+        self.order.iter().any(|&block| self.latches(block).next().is_some())
+    }
+
     /// For each block, the positions of the heads of the few innermost loops that it leads back to, innermost first.
     pub fn loop_heads(&self, body: &Body) -> SecondaryMap<Block, SmallVec<[usize; 4]>> {
         let mut heads = SecondaryMap::<Block, SmallVec<[usize; 4]>>::new();

@@ -1,9 +1,10 @@
 //! Natural loops, and copying one.
 
 use cranelift_entity::{EntityRef, SecondaryMap};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cfg::{Cfg, Dominators};
-use super::{Block, Body, Local, Op, Place, Terminator, Value, Values};
+use super::{Block, Body, Instruction, Local, Op, Place, Terminator, Value, Values};
 
 pub struct Loop {
     pub header: Block,
@@ -12,13 +13,32 @@ pub struct Loop {
 }
 
 impl Loop {
+    pub fn instructions<'a>(&'a self, body: &'a Body) -> impl Iterator<Item = &'a Instruction> {
+        self.blocks.iter().flat_map(|&block| &body.blocks[block].instructions)
+    }
+
+    /// The values that the loop defines.
+    pub fn definitions(&self, body: &Body) -> FxHashSet<Value> {
+        let parameters = self.blocks.iter().flat_map(|&block| &body.blocks[block].parameters).copied();
+        parameters.chain(self.instructions(body).map(|instruction| instruction.result)).collect()
+    }
+
+    pub fn makes_calls(&self, body: &Body) -> bool {
+        self.instructions(body).any(|Instruction { op, .. }| {
+            matches!(op, Op::Native(_)) || (op.may_run_script() && !matches!(op, Op::Operate(..)))
+        })
+    }
+
+    pub fn has_guard(&self, body: &Body) -> bool {
+        self.blocks.iter().any(|&block| matches!(body.blocks[block].terminator, Terminator::Guard(..)))
+    }
+
     pub fn size(&self, body: &Body) -> usize {
         self.blocks.iter().map(|&block| body.blocks[block].instructions.len()).sum()
     }
 
     pub fn can_be_copied(&self, body: &Body, max_size: usize) -> bool {
-        self.size(body) <= max_size
-            && !self.blocks.iter().any(|&block| matches!(body.blocks[block].terminator, Terminator::Guard(..)))
+        self.size(body) <= max_size && !self.has_guard(body)
     }
 }
 
@@ -43,7 +63,11 @@ pub fn innermost(cfg: &Cfg, dominators: &Dominators, max_blocks: usize) -> Vec<L
 /// Makes every edge into the loop pass through a new block, which jumps to the header.
 pub fn add_entry(body: &mut Body, cfg: &Cfg, each: &Loop) -> Block {
     let entry = body.new_block();
-    let arguments: Values = (0..body.blocks[each.header].parameters.len()).map(|_| body.new_parameter(entry)).collect();
+    let mut arguments = Values::new();
+    for parameter in body.blocks[each.header].parameters.clone() {
+        arguments.push(body.new_parameter(entry));
+        body.copy_facts(parameter, arguments[arguments.len() - 1]);
+    }
     body.jump(entry, each.header, &arguments);
     for &from in cfg.predecessors[each.header].iter().filter(|from| !each.blocks.contains(from)) {
         body.redirect(from, each.header, entry);
@@ -59,11 +83,11 @@ pub fn copy(body: &mut Body, loops: &[Loop], place: Place) -> Vec<Block> {
     let copy_of = |Loop { header, blocks }: &Loop| {
         let first = body.blocks.len();
         let mut copies: Vec<_> = blocks.iter().map(|&block| body.blocks[block].clone()).collect();
-        let mut names = rustc_hash::FxHashMap::default();
+        let mut names = FxHashMap::default();
         for data in &mut copies {
             data.for_each_definition_mut(|value| {
                 let name = body.new_value();
-                body.types[name] = body.types[*value];
+                body.copy_facts(*value, name);
                 names.insert(std::mem::replace(value, name), name);
             });
         }

@@ -13,6 +13,7 @@ mod heat;
 mod infer;
 pub mod liveness;
 mod loops;
+mod memory;
 mod op;
 mod opt;
 mod print;

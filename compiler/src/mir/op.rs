@@ -60,6 +60,9 @@ pub enum Op {
     /// `(value)` or `(value, other)` gives the value under a new name, of which the fact is known. These pi nodes are
     /// how a sparse analysis learns from branches (Bodik et al., "ABCD", 2000).
     Refine(Fact),
+    /// `(list or tuple)` gives it under a new name, through which it has the length and the address of items that it
+    /// has now. Only the last pass makes these.
+    Contents,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

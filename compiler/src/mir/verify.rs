@@ -82,7 +82,7 @@ fn has_right_operands(program: &Program, instruction: &Instruction) -> bool {
         Op::Invoke(..) | Op::Refine(_) => count >= 1,
         Op::GetGlobal(_) | Op::Caught => count == 0,
         Op::GetMember(_) | Op::Capture(..) | Op::NewCell | Op::GetCell | Op::SetGlobal(_) | Op::Yield => count == 1,
-        Op::FinishGenerator | Op::IsClass(_) | Op::IsFunction(_) => count == 1,
+        Op::Contents | Op::FinishGenerator | Op::IsClass(_) | Op::IsFunction(_) => count == 1,
         Op::SetMember(_) | Op::SetCell => count == 2,
         Op::GetLocal(_) | Op::SetLocal(_) => false,
     }

@@ -9,6 +9,8 @@ use super::Lowering;
 use crate::codegen::calls::CAPTURES;
 use crate::codegen::memory::Area;
 use crate::codegen::operand::Operand;
+use crate::codegen::paths::Choice;
+use crate::codegen::sequences::Sequence;
 use crate::codegen::unit::{Target, datum_of};
 use crate::hir::{Constant, Kind, Kinds, Operator, Primitive};
 use crate::mir::{Instruction, Op, Type};
@@ -31,6 +33,7 @@ impl Lowering<'_, '_> {
         let op = self.cheapest_form(instruction);
         let count = if matches!(op, Op::Refine(_)) { 1 } else { instruction.operands.len() };
         let operands = self.operands(&instruction.operands[..count]);
+        let contents = instruction.operands.first().and_then(|&first| self.contents[first]);
         let emitter = &mut *self.emitter;
         match op {
             Op::Operate(Operator::Truth, other) => {
@@ -43,8 +46,15 @@ impl Lowering<'_, '_> {
                 emitter.conclude(&mut paths, flag, true);
                 emitter.finish(paths, |emitter, paths| emitter.operate_slowly(paths, Operator::Truth, other, &operands))
             }
-            Op::Operate(operator, other) => emitter.index(operator, other, &operands, ty),
-            Op::Primitive(primitive) => emitter.primitive(primitive, &operands, ty),
+            Op::Operate(operator, other) => {
+                let contents = contents.unwrap_or_else(|| Sequence::At(emitter.boxed(operands[0])));
+                emitter.index(operator, other, contents, &operands, ty)
+            }
+            Op::Contents => {
+                self.contents[instruction.result] = Some(Sequence::Read(emitter.contents(operands[0].value)));
+                operands[0]
+            }
+            Op::Primitive(primitive) => emitter.primitive(primitive, &operands, contents, ty),
             Op::Native(native) => {
                 let arguments: Vec<_> = operands.iter().map(|&operand| emitter.boxed(operand)).collect();
                 emitter.call_native(native, &arguments)
@@ -56,7 +66,7 @@ impl Lowering<'_, '_> {
             Op::NewClosure(function) => emitter.new_closure(function, &operands),
             Op::Capture(_, index) => {
                 let closure = emitter.boxed(operands[0]);
-                Operand::boxed(emitter.load(Area::Other, closure, CAPTURES + index as usize * 8))
+                emitter.load_boxed(Area::Other, closure, CAPTURES + index as usize * 8, ty)
             }
             Op::NewCell => {
                 let cell = emitter.allocate(size_of::<CellObject>(), Header { class: Kind::CELL.0.into(), tag: 0 });
@@ -65,11 +75,11 @@ impl Lowering<'_, '_> {
             }
             Op::GetCell | Op::SetCell => {
                 let cell = emitter.boxed(operands[0]);
-                self.access_variable(cell, offset_of!(CellObject, value), operands.get(1))
+                self.access_variable(cell, offset_of!(CellObject, value), operands.get(1), ty)
             }
             Op::GetGlobal(global) | Op::SetGlobal(global) => {
                 let (roots, offset) = (emitter.address(Target::Roots), emitter.unit.global_offset(global));
-                self.access_variable(roots, offset, operands.first())
+                self.access_variable(roots, offset, operands.first(), ty)
             }
             Op::Yield => self.suspend(instruction.result, operands[0]),
             Op::FinishGenerator => {
@@ -100,10 +110,17 @@ impl Lowering<'_, '_> {
         }
     }
 
-    fn access_variable(&mut self, base: ir::Value, offset: usize, stored: Option<&Operand>) -> Operand {
-        let Some(&stored) = stored else { return Operand::boxed(self.emitter.load(Area::Variables, base, offset)) };
+    fn access_variable(&mut self, base: ir::Value, offset: usize, stored: Option<&Operand>, ty: Type) -> Operand {
+        let Some(&stored) = stored else { return self.emitter.load_boxed(Area::Variables, base, offset, ty) };
         self.emitter.store_boxed(Area::Variables, base, offset, stored);
         self.emitter.null()
+    }
+
+    pub(super) fn compare(&mut self, comparison: &Instruction, choice: Choice) {
+        let Op::Operate(operator, other) = comparison.op else { unreachable!("a comparison is an operator") };
+        let formula = self.formula(operator, other, &comparison.operands);
+        let paths = self.emitter.paths(Type::of(Kinds::BOOL)).making(choice);
+        self.emitter.formula(&formula, paths);
     }
 
     /// Lowers an instruction that gives a bool as a branch on it.
@@ -111,11 +128,7 @@ impl Lowering<'_, '_> {
         self.enter(instruction);
         let values = &instruction.operands;
         match self.cheapest_form(instruction) {
-            Op::Operate(operator @ Operator::Compare(_), other) => {
-                let formula = self.formula(operator, other, values);
-                let paths = self.emitter.paths(Type::of(Kinds::BOOL)).branching(Some([yes, no]));
-                self.emitter.formula(&formula, paths);
-            }
+            Op::Operate(Operator::Compare(_), _) => self.compare(instruction, Choice::Blocks([yes, no])),
             Op::Primitive(Primitive::IsKind(kinds)) => {
                 let operand = self.operand(values[0]);
                 self.emitter.branch_on_kind(operand, kinds, yes, no);

@@ -2,6 +2,7 @@
 
 mod fusion;
 mod instruction;
+mod select;
 mod terminator;
 
 use cranelift_codegen::ir::{self, InstBuilder};
@@ -11,6 +12,7 @@ use cranelift_frontend::Variable;
 use super::emitter::Emitter;
 use super::generator::Suspension;
 use super::operand::{Operand, Repr};
+use super::sequences::Sequence;
 use crate::hir::FunctionId;
 use crate::mir::cfg::{Cfg, Frequency};
 use crate::mir::{Block, Body, Definition, Edge, Instruction, Location, Op, Region, Terminator, Type, Value};
@@ -33,6 +35,8 @@ pub struct Lowering<'a, 'e> {
     result: Type,
     uses: SecondaryMap<Value, u32>,
     homes: SecondaryMap<Value, Home<'a>>,
+    /// What each `Op::Contents` has read.
+    contents: SecondaryMap<Value, Option<Sequence>>,
     blocks: SecondaryMap<Block, Option<ir::Block>>,
     /// The block that the throws of each region land in, and the edge from there to its handler.
     landings: SecondaryMap<Region, Option<(ir::Block, &'a Edge)>>,
@@ -51,6 +55,7 @@ pub fn define(emitter: &mut Emitter, id: FunctionId, body: &Body, parameters: &[
         result: function.result,
         uses: body.use_counts(),
         homes: SecondaryMap::with_capacity(body.values.len()),
+        contents: SecondaryMap::new(),
         blocks: SecondaryMap::with_capacity(body.blocks.len()),
         landings: SecondaryMap::new(),
         suspension: None,

@@ -5,6 +5,7 @@ use cranelift_codegen::ir::{self, InstBuilder, types};
 use rustc_hash::FxHashMap;
 
 use super::Lowering;
+use super::select::Selection;
 use crate::codegen::operand::{Operand, Repr};
 use crate::hir::{Kinds, NumberModel};
 use crate::mir::{Edge, Instruction, Range, Terminator};
@@ -27,6 +28,12 @@ impl<'a> Lowering<'a, '_> {
                 self.landings[*region] = Some((self.emitter.block_if_cold(true), handler));
                 self.follow(body);
             }
+            Terminator::Branch(_, edges)
+                if let Some(test) = test
+                    && let Some(selection) = Selection::of(self.body, test, edges) =>
+            {
+                self.select(test, selection)
+            }
             Terminator::Branch(condition, edges) => self.choose(edges, |lowering, targets| match test {
                 Some(test) => lowering.test(test, [targets[0], targets[1]]),
                 None => {
@@ -43,16 +50,20 @@ impl<'a> Lowering<'a, '_> {
     }
 
     pub(super) fn follow(&mut self, edge: &Edge) {
+        let arguments = self.arguments(edge);
+        self.emitter.jump(self.lowered(edge), &arguments);
+    }
+
+    pub(super) fn arguments(&mut self, edge: &Edge) -> Vec<ir::Value> {
         let parameters = &self.body.blocks[edge.block].parameters;
         let pass = |(&argument, &parameter)| {
             let operand = self.operand(argument);
             self.emitter.convert(operand, self.body.type_of(parameter)).value
         };
-        let arguments: Vec<_> = edge.arguments.iter().zip(parameters).map(pass).collect();
-        self.emitter.jump(self.lowered(edge), &arguments);
+        edge.arguments.iter().zip(parameters).map(pass).collect()
     }
 
-    fn lowered(&self, edge: &Edge) -> ir::Block {
+    pub(super) fn lowered(&self, edge: &Edge) -> ir::Block {
         self.blocks[edge.block].expect("no edge leads to the entry block")
     }
 

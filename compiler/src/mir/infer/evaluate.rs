@@ -166,6 +166,7 @@ impl Inference<'_> {
                 Abstract { ty: operands[0].ty.satisfying(comparison, holds, other), ..operands[0] }
             }
             Op::Refine(fact) => self.refine(operands[0], fact),
+            Op::Contents => operands[0],
             Op::FinishGenerator | Op::GetLocal(_) | Op::SetLocal(_) => null,
         };
         (result, None)

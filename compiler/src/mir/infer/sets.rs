@@ -1,12 +1,13 @@
 //! Abstract values: a type, and the objects that a value of it can be.
 
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::{Inference, Object};
 use crate::hir::Kinds;
 use crate::mir::Type;
+use crate::mir::memory::Sites;
 
 /// The kinds whose objects are tracked by where they were made.
 pub const TRACKED: Kinds = Kinds::SEQUENCE
@@ -102,6 +103,14 @@ impl Inference<'_> {
             .copied()
             .filter(|&object| kinds.has(self.heap.objects[object].kind))
             .collect()
+    }
+
+    /// Where the value can have been allocated, if it is a list or tuple.
+    pub fn sites(&self, value: Abstract) -> Sites {
+        if value.unknown.overlaps(Kinds::SEQUENCE) {
+            return Sites::ANY;
+        }
+        Sites::of(self.objects(value, Kinds::SEQUENCE).into_iter().map(Object::index))
     }
 
     /// A value that is one of `objects`.

@@ -15,6 +15,7 @@ pub fn fold(body: &mut Body) -> bool {
     let mut guards = DominatedMap::new(&dominators);
     let mut regions = SecondaryMap::<Region, Option<Region>>::new();
     let mut aggregates = SecondaryMap::<Value, Values>::new();
+    let (heads, mut loop_of) = (cfg.loop_heads(body), SecondaryMap::<Value, Option<usize>>::new());
     let mut replacements = Replacements::default();
     let mut changed = false;
 
@@ -38,12 +39,15 @@ pub fn fold(body: &mut Body) -> bool {
             // A test is cheaper to repeat next to its branch than to keep in a register, unless its answer is known.
             let earlier = match earlier.and_then(|earlier| answers.get(block, &earlier)) {
                 Some(answer) => Some(body.constant(Constant::Bool(answer))),
-                None => earlier
-                    .filter(|&earlier| !is_test(instruction.op) && !is_boxed_arithmetic(body, instruction.op, earlier)),
+                None => earlier.filter(|&earlier| {
+                    let is_hoisted = heads[block].first().is_some_and(|&head| loop_of[earlier] != Some(head));
+                    !is_test(instruction.op) && (is_hoisted || !is_boxed_arithmetic(body, instruction.op, earlier))
+                }),
             };
             match earlier.or_else(|| known_result(body, &aggregates, instruction)) {
                 Some(value) => replacements.insert(instruction.result, value),
                 None => {
+                    loop_of[instruction.result] = heads[block].first().copied();
                     key.into_iter().for_each(|key| computed.insert(block, key, instruction.result));
                     return true;
                 }

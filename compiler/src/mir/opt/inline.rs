@@ -125,6 +125,7 @@ fn splice(body: &mut Body, locations: &mut Locations, block: Block, call: &Instr
     callee.regions.keys().for_each(|_| _ = body.regions.push(()));
     let values: Vec<Value> = callee.values.values().map(|definition| body.define(definition.clone())).collect();
     callee.types.iter().for_each(|(value, &ty)| body.types[values[value.index()]] = ty);
+    callee.sites.iter().for_each(|(value, &sites)| body.sites[values[value.index()]] = sites);
     let mut inlined_locations = FxHashMap::default();
 
     for data in callee.blocks.values() {

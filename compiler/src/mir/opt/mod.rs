@@ -3,6 +3,7 @@
 //! A round infers types, specialises functions and resolves calls by them, inlines what became direct, and simplifies.
 //! Each round lets the next one know more. The last inference only records types, for the code generator.
 
+mod contents;
 mod dispatch;
 mod fields;
 mod floats;
@@ -22,6 +23,7 @@ mod versions;
 pub use tidy::tidy;
 
 use super::infer::Mode;
+use super::memory::Writes;
 use super::{Body, Program};
 use crate::hir::NumberModel;
 
@@ -53,14 +55,29 @@ pub fn optimise(program: &mut Program, check: impl Fn(&Program, &str)) {
         run_on_bodies(program, "fold", &fold::fold);
         run_on_bodies(program, "scalars", &scalars::replace_by_scalars);
         run_on_bodies(program, "fields", &fields::drop_overwritten_defaults);
-        run_on_bodies(program, "loads", &loads::forward_loads);
+        let writes = Writes::new(program);
+        run_on_bodies(program, "loads", &|body| loads::forward_loads(body, &writes));
     }
     if model == NumberModel::Real {
         run_on_bodies(program, "floats", &floats::prefer_floats);
     }
-    run_on_bodies(program, "peel", &peel::peel_loops);
+    let writes = Writes::new(program);
+    run_on_bodies(program, "peel", &|body| peel::peel_loops(body, &writes) && hoist_from_peeled(body, &writes));
     run_on_bodies(program, "versions", &versions::version_loops);
     run_on_bodies(program, "thread", &thread::thread_kind_tests);
     run_on_bodies(program, "switches", &|body| switches::recognise_switches(body, model));
     specialise(program, Mode::Last);
+    let writes = Writes::new(program);
+    run(program, "contents", &|program| program.bodies_mut().for_each(|body| contents::hoist_contents(body, &writes)));
+}
+
+/// A read can be the operand of a test or a sum, and that of a further read, so the two passes take turns.
+fn hoist_from_peeled(body: &mut Body, writes: &Writes) -> bool {
+    for _ in 0..3 {
+        tidy(body);
+        if !(fold::fold(body) | loads::forward_loads(body, writes)) {
+            break;
+        }
+    }
+    true
 }

@@ -1,31 +1,33 @@
-//! Peels the first round off a loop in which a variable changes kind, as a sum that starts as `0` and then adds floats
-//! does. In the loop that remains it has one kind, and is not boxed.
+//! Peels the first round off an inner loop, where that leaves less for the other rounds to do.
+//!
+//! What every round would read or test again is then at hand from the first, so `fold` and `loads` hoist it, with its
+//! errors still in their place (as in LuaJIT). And a sum that starts as `0` and then adds floats has one kind in the
+//! loop that remains, so it is not boxed.
 
-use crate::hir::Kinds;
+use crate::hir::{Kinds, Primitive};
 use crate::mir::cfg::{Cfg, Dominators};
 use crate::mir::loops::{self, Loop};
-use crate::mir::{Body, Place, Type, ssa};
+use crate::mir::memory::{Areas, Writes};
+use crate::mir::{Block, Body, Instruction, Op, Place, ssa};
 
-const MAX_BLOCKS: usize = 24;
+const MAX_BLOCKS: usize = 32;
 const MAX_INSTRUCTIONS: usize = 100;
+/// The most instructions that are copied in one function.
+const MAX_COPIED: usize = 400;
 
-pub fn peel_loops(body: &mut Body) -> bool {
-    let is_mixed = |ty: Type| ty.likely.overlaps(Kinds::FLOAT) && ty.likely.overlaps(Kinds::INTEGER | Kinds::NULL);
-    if !body
-        .blocks
-        .values()
-        .skip(1)
-        .flat_map(|block| &block.parameters)
-        .any(|&parameter| is_mixed(body.types[parameter]))
-    {
+pub fn peel_loops(body: &mut Body, writes: &Writes) -> bool {
+    let cfg = Cfg::new(body);
+    if !cfg.has_loop() {
         return false;
     }
-    let cfg = Cfg::new(body);
-    let mut chosen = loops::innermost(&cfg, &Dominators::new(&cfg), MAX_BLOCKS);
+    let (dominators, mut allowance) = (Dominators::new(&cfg), MAX_COPIED);
+    let mut chosen = loops::innermost(&cfg, &dominators, MAX_BLOCKS);
     chosen.retain(|candidate| {
-        let mut parameters = body.blocks[candidate.header].parameters.iter().enumerate();
-        candidate.can_be_copied(body, MAX_INSTRUCTIONS)
-            && parameters.any(|(index, &value)| is_mixed(body.types[value]) && settles(body, candidate, index))
+        let always_runs = |block| cfg.latches(candidate.header).all(|latch| dominators.dominates(block, latch));
+        let is_worth = candidate.can_be_copied(body, MAX_INSTRUCTIONS.min(allowance))
+            && (becomes_float(body, candidate) || repeats_a_read(body, candidate, writes, always_runs));
+        allowance -= if is_worth { candidate.size(body) } else { 0 };
+        is_worth
     });
     let Some(place) = body.instructions().next().map(|first| first.place).filter(|_| !chosen.is_empty()) else {
         return false;
@@ -41,10 +43,37 @@ pub fn peel_loops(body: &mut Body) -> bool {
     true
 }
 
-/// Whether every later round passes a float for the header's parameter.
-fn settles(body: &Body, candidate: &Loop, parameter: usize) -> bool {
+/// Whether a variable of the loop is something else at first, and a float in every later round.
+fn becomes_float(body: &Body, candidate: &Loop) -> bool {
     let edges = candidate.blocks.iter().flat_map(|&block| body.blocks[block].terminator.edges());
-    edges
-        .filter(|edge| edge.block == candidate.header)
-        .all(|edge| body.type_of(edge.arguments[parameter]).likely == Kinds::FLOAT)
+    let back_edges = edges.filter(|edge| edge.block == candidate.header);
+    body.blocks[candidate.header].parameters.iter().enumerate().any(|(index, &parameter)| {
+        let likely = body.types[parameter].likely;
+        likely.overlaps(Kinds::FLOAT)
+            && likely.overlaps(Kinds::INTEGER | Kinds::NULL)
+            && back_edges.clone().all(|edge| body.type_of(edge.arguments[index]).likely == Kinds::FLOAT)
+    })
+}
+
+/// Whether every round reads the same item, field or variable.
+fn repeats_a_read(body: &Body, candidate: &Loop, writes: &Writes, always_runs: impl Fn(Block) -> bool) -> bool {
+    // Next to a call, a read costs nothing.
+    if candidate.makes_calls(body) {
+        return false;
+    }
+    let (written, mut varying) = (writes.of_all(body, candidate.instructions(body)), candidate.definitions(body));
+    let blocks = candidate.blocks.iter().filter(|&&block| always_runs(block));
+    for Instruction { result, op, operands, .. } in blocks.flat_map(|&block| &body.blocks[block].instructions) {
+        if operands.iter().any(|operand| varying.contains(operand)) {
+            continue;
+        }
+        match Areas::read_by(body, *op, operands) {
+            // `contents` hoists a length without a copy.
+            Some(read) if !read.overlaps(written) && *op != Primitive::Length.into() => return true,
+            None if matches!(op, Op::Primitive(Primitive::StringUnit)) => return true,
+            None if op.is_repeatable() => _ = varying.remove(result),
+            _ => {}
+        }
+    }
+    false
 }

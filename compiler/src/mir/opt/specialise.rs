@@ -104,6 +104,7 @@ impl<'a> Specialiser<'a> {
                 replacements.insert(value, body.constant(constant));
             } else {
                 body.types[value] = instance.value(value).ty;
+                body.sites[value] = self.inference.sites(instance.value(value));
             }
         }
         for block in body.blocks.keys() {

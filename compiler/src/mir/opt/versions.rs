@@ -2,8 +2,6 @@
 //! an inner loop, entered only when such values are ints of modest size, needs neither those checks nor most checks
 //! for overflow, as the inference that follows finds. The original loop stays for when the guess fails.
 
-use rustc_hash::FxHashSet;
-
 use crate::hir::{Arithmetic, Comparison, Constant, Kinds, Operator, Primitive};
 use crate::mir::cfg::{Cfg, Dominators};
 use crate::mir::loops::{self, Loop};
@@ -27,7 +25,7 @@ pub fn version_loops(body: &mut Body) -> bool {
         return false;
     };
     let cfg = Cfg::new(body);
-    if cfg.order.iter().all(|&block| cfg.latches(block).next().is_none()) {
+    if !cfg.has_loop() {
         return false;
     }
     let (mut chosen, mut allowance) = (loops::innermost(&cfg, &Dominators::new(&cfg), MAX_BLOCKS), MAX_COPIED);
@@ -53,25 +51,27 @@ pub fn version_loops(body: &mut Body) -> bool {
 
 /// The values from before the loop, and the starting values of its counters, that are worth a guess.
 fn guesses(body: &Body, candidate: &Loop) -> Vec<Guess> {
-    let instructions = || candidate.blocks.iter().flat_map(|&block| &body.blocks[block].instructions);
-    if instructions().any(|instruction| {
-        matches!(instruction.op, Op::Call(_) | Op::CallValue(_) | Op::Native(_) | Op::Yield)
-            && !body.type_of(instruction.result).is_never()
-    }) {
-        // Next to a call, the checks cost nothing.
+    // Next to a call, the checks cost nothing.
+    if candidate.makes_calls(body) {
         return Vec::new();
     }
-    let mut inner: FxHashSet<Value> = instructions().map(|instruction| instruction.result).collect();
-    inner.extend(candidate.blocks[1..].iter().flat_map(|&block| &body.blocks[block].parameters));
+    let instructions = || candidate.instructions(body);
     let counters = &body.blocks[candidate.header].parameters;
+    let mut inner = candidate.definitions(body);
+    inner.retain(|value| !counters.contains(value));
     let is_int = |value: Value| body.is_computed(value) && body.types[value].likely == Kinds::INT;
-    let may_overflow = |instruction: &Instruction| {
-        matches!(instruction.op, Op::Operate(Operator::Arithmetic(Arithmetic::Add | Arithmetic::Multiply), _))
-            && !body.type_of(instruction.result).is(Kinds::INT)
-            && instruction.operands.iter().all(|&operand| is_int(operand) && !inner.contains(&operand))
-            && instruction.operands.iter().any(|operand| !counters.contains(operand))
-    };
-    let wants_modest = instructions().any(may_overflow);
+    // The sums of counters and values from outside, which a guess would bound too.
+    let (mut sums, mut wants_modest) = (Vec::new(), false);
+    for Instruction { result, op, operands, .. } in instructions() {
+        let Op::Operate(Operator::Arithmetic(operation @ (Arithmetic::Add | Arithmetic::Multiply)), _) = *op else {
+            continue;
+        };
+        if operands.iter().all(|&operand| is_int(operand) && (!inner.contains(&operand) || sums.contains(&operand))) {
+            sums.extend((operation == Arithmetic::Add).then_some(*result));
+            let is_of_counters = operands.iter().all(|operand| counters.contains(operand));
+            wants_modest |= !body.type_of(*result).is(Kinds::INT) && !is_of_counters;
+        }
+    }
 
     let mut guesses: Vec<Guess> = Vec::new();
     for instruction in instructions() {
