@@ -2,13 +2,14 @@
 
 use std::mem::offset_of;
 
-use braid_abi::layout::{ClosureObject, Header, State};
+use braid_abi::layout::{CachedMethod, ClosureObject, Header, State};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder};
 
 use super::emitter::{Emitter, WORD};
 use super::memory::Area;
 use super::operand::{Operand, Repr};
+use super::paths::Paths;
 use super::stubs::{Convention, Stub};
 use super::unit::Target;
 use crate::hir::native::shared;
@@ -108,7 +109,13 @@ impl Emitter<'_> {
         let mut paths = self.paths(Type::default());
         // Finding a method is a safepoint, across which a list's items could not be passed in place.
         if !self.compact && !lookup.residual && passing == Passing::Each {
-            let method = self.call_native(shared::FIND_METHOD, &[receiver, name, from]);
+            let mut sources = self.paths(Type::default());
+            if operands[0].ty.is_likely(Kinds::INSTANCE) {
+                let cached = self.cached_method(&mut sources, operands[0], lookup);
+                self.conclude(&mut sources, cached, false);
+            }
+            let method =
+                self.finish(sources, |emitter, _| emitter.call_native(shared::FIND_METHOD, &[receiver, name, from]));
             self.require_kind(&mut paths, method, Kinds::ALL - Kinds::UNDEFINED);
             let result = self.call_stub_by(Stub::Enter, Convention::Plain, &[method.value, receiver, count, address]);
             self.conclude(&mut paths, result, true);
@@ -116,6 +123,21 @@ impl Emitter<'_> {
         self.finish(paths, |emitter, _| {
             emitter.call_native(shared::INVOKE_MEMBER, &[receiver, name, from, count, address])
         })
+    }
+
+    fn cached_method(&mut self, paths: &mut Paths, receiver: Operand, lookup: Lookup) -> Operand {
+        let (receiver, symbol) = (self.require_kind(paths, receiver, Kinds::HEAP), lookup.member.name.as_u32());
+        let class = self.class_word(receiver.value);
+        let place = self.ins().iadd_imm_s(class, i64::from(CachedMethod::first_place(symbol)));
+        let place = self.ins().band_imm_u(place, CachedMethod::COUNT as i64 - 1);
+        let (state, offset) =
+            (self.address(Target::State), self.ins().imul_imm_s(place, size_of::<CachedMethod>() as i64));
+        let (entry, methods) = (self.ins().iadd(state, offset), offset_of!(State, methods));
+        let found = self.load(Area::Other, entry, methods + offset_of!(CachedMethod, key));
+        let wanted = self.ins().iadd_imm_s(class, CachedMethod::first_key(symbol) as i64);
+        let is_hit = self.ins().icmp(IntCC::Equal, found, wanted);
+        self.require(paths, is_hit);
+        Operand::boxed(self.load(Area::Other, entry, methods + offset_of!(CachedMethod, closure)))
     }
 
     /// `GetMember`, or with a second operand `SetMember`.

@@ -113,6 +113,31 @@ pub struct State {
     /// The strings of one narrow unit. Every such string that the runtime makes is the one in this table, so two of
     /// them are equal only if they are the same object.
     pub unit_strings: [u64; 256],
+    /// Public methods that were recently found by name, for the calls that the compiler could not resolve.
+    pub methods: [CachedMethod; CachedMethod::COUNT],
+}
+
+#[repr(C)]
+#[derive(Clone, Copy)]
+pub struct CachedMethod {
+    /// Stands for the method's symbol and the receiver's `Header::class`.
+    pub key: u64,
+    pub closure: u64,
+}
+
+impl CachedMethod {
+    pub const COUNT: usize = 256;
+    pub const VACANT: CachedMethod = CachedMethod { key: 0, closure: 0 };
+
+    /// A symbol's entry for a class is at the sum of this and the class word, modulo `COUNT`.
+    pub const fn first_place(symbol: u32) -> u32 {
+        symbol.wrapping_mul(37) % CachedMethod::COUNT as u32
+    }
+
+    /// A symbol's key for a class is the sum of this and the class word.
+    pub const fn first_key(symbol: u32) -> u64 {
+        (symbol as u64 + 1) << 32
+    }
 }
 
 /// The symbol of the one `State`.

@@ -4,7 +4,7 @@
 
 use braid_abi::program::{Access, ErrorKind, Hook};
 
-use super::{Class, Member, Symbol};
+use super::{Class, Member, Symbol, cache};
 use crate::boundary::hook;
 use crate::error::{Result, raise};
 use crate::value::{Closure, Instance, List, Value};
@@ -92,7 +92,12 @@ pub fn set(receiver: Value, name: Symbol, value: Value, from: Option<Class>) -> 
 /// The visible method of this name, to be called with the receiver as `this`.
 #[inline]
 pub fn find_method(receiver: Value, name: Symbol, from: Option<Class>) -> Option<Closure> {
-    look_up(receiver, name).filter(|member| member.admits(member.access, from))?.method?.cast()
+    let member = look_up(receiver, name).filter(|member| member.admits(member.access, from))?;
+    let method = member.method?.cast()?;
+    if let (Some(instance), Access::Public) = (receiver.cast(), member.access) {
+        cache::remember(instance, name, method);
+    }
+    Some(method)
 }
 
 pub fn invoke(receiver: Value, name: Symbol, from: Option<Class>, arguments: &[Value]) -> Result<Value> {

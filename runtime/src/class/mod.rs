@@ -1,5 +1,6 @@
 //! Classes: those of the program's tables, and those that it defines while it runs. None is ever freed.
 
+mod cache;
 pub mod member;
 mod symbol;
 
@@ -72,6 +73,7 @@ static CLASSES: PerRun<Classes> = PerRun::new();
 
 impl Drop for Classes {
     fn drop(&mut self) {
+        cache::forget_all();
         // SAFETY: the program has ended, and its heap is freed only after this.
         self.all.iter().for_each(|class| unsafe { class.0.drop_in_place() });
     }
@@ -265,6 +267,7 @@ impl Class {
             }
         }
         self.start_tracing();
+        cache::forget_all();
         CLASSES.with(|classes| {
             classes.cache.iter_mut().filter(|entry| entry.0 as u32 == name.0).for_each(|entry| entry.0 = VACANT);
         });

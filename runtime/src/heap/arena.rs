@@ -79,6 +79,7 @@ impl Arena {
         }
         let total = (end + added) * BLOCK_SIZE;
         if (total > pages::PLENTIFUL && total > pages::usable_memory())
+            || (total > pages::LARGE && !pages::is_available(size))
             || (end > 0 && !pages::map_at(self.address(end), size))
         {
             out_of_memory();

@@ -10,6 +10,8 @@ use crate::error::out_of_memory;
 pub const LARGEST_PAGE: usize = 64 << 10;
 /// A heap of this size is taken to fit any machine. A larger one checks what it may use.
 pub const PLENTIFUL: usize = 8 << 20;
+/// A heap above this size also minds what other processes use.
+pub const LARGE: usize = 256 << 20;
 
 fn map_near(address: usize, size: usize, flags: c_int) -> Option<usize> {
     // SAFETY: without MAP_FIXED the call replaces no mapping.
@@ -63,10 +65,20 @@ pub fn usable_memory() -> usize {
             let installed = (facts.totalram + facts.totalswap) as usize * facts.mem_unit as usize;
             (has_facts.then_some(installed), has_limit.then_some(limit.rlim_cur as usize))
         };
-        let container = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok();
-        let container = container.and_then(|text| text.trim().parse().ok());
+        let limits = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
+        let container = limits.into_iter().find_map(|path| std::fs::read_to_string(path).ok()?.trim().parse().ok());
         [installed, address_space, container].into_iter().flatten().min().unwrap_or(usize::MAX) / 8 * 7
     })
+}
+
+/// Whether the other processes have left room for `size` more bytes, and a little for the system.
+pub fn is_available(size: usize) -> bool {
+    let Ok(text) = std::fs::read_to_string("/proc/meminfo") else { return true };
+    let kilobytes = |name: &str| {
+        text.lines().find_map(|line| line.strip_prefix(name)?.trim().trim_end_matches(" kB").parse::<usize>().ok())
+    };
+    let free = kilobytes("MemAvailable:").zip(kilobytes("SwapFree:"));
+    free.is_none_or(|(memory, swap)| (memory + swap) * 1024 > size + usable_memory() / 64)
 }
 
 /// Zeroed memory that is unmapped when dropped.

@@ -33,6 +33,11 @@ pub trait Foreign: Sized + 'static {
         false
     }
 
+    /// Whether this value, for as long as it lives, is worth the collector's finalising it.
+    fn needs_drop(&self) -> bool {
+        std::mem::needs_drop::<Self>()
+    }
+
     /// The bytes that it owns outside the heap, which bring collections nearer.
     fn extra_size(&self) -> usize {
         0
@@ -78,7 +83,7 @@ impl<T: Foreign> Handle<T> {
         heap::charge(value.extra_size());
         let size = size_of::<ForeignObject>() + align_of::<T>().saturating_sub(8) + size_of::<T>();
         let object = heap::allocate::<ForeignObject>(T::KIND.0.into(), size);
-        if std::mem::needs_drop::<T>() {
+        if value.needs_drop() {
             heap::finalize(object as usize);
         }
         // SAFETY: the object is new, and has room for the value wherever its alignment puts it.

@@ -48,7 +48,8 @@ fn pieces<T>(text: &str, mut value: impl FnMut(usize) -> Result<(T, usize), Faul
             "" => None,
             width => {
                 let parsed = width.strip_prefix(',').and_then(|digits| digits.trim().parse().ok());
-                Some(parsed.ok_or(Fault::At(end, "a width must be a whole number"))?)
+                let parsed = parsed.filter(|width: &i32| width.unsigned_abs() < 10_000_000);
+                Some(parsed.ok_or(Fault::At(end, "a width must be a whole number of at most seven digits"))?)
             }
         };
         pieces.push(Piece::Hole { value, width, format: (!format.is_empty()).then(|| format.to_owned()) });

@@ -35,7 +35,8 @@ impl Fraction {
             Ordering::Equal => return None,
             Ordering::Greater => (numerator, denominator),
         };
-        let divisor = numerator.unsigned_abs().gcd(denominator.unsigned_abs()) as i64;
+        // The binary algorithm is slow for a large numerator over a small denominator.
+        let divisor = (numerator % denominator).unsigned_abs().gcd(denominator.unsigned_abs()) as i64;
         Some(Fraction::Small(numerator / divisor, denominator / divisor))
     }
 

@@ -1,5 +1,6 @@
 //! Reads ints, longs and floats as .NET does in the invariant culture. Text that is no number gives null.
 
+use crate::number::check_bits;
 use crate::prelude::*;
 
 /// Splits off the sign, and ignores white space around the number.
@@ -24,12 +25,15 @@ fn int_parse(text: Str) -> Option<i32> {
 }
 
 #[native(plain)]
-fn long_parse(text: Str, radix: i32) -> Option<IBig> {
+fn long_parse(text: Str, radix: i32) -> Result<Option<IBig>> {
     let text = text.text();
     let (negative, digits) = split_sign(&text);
-    let is_valid = digits.chars().all(|digit| digit.is_digit(radix as u32));
-    let magnitude = is_valid.then(|| IBig::from_str_radix(digits, radix as u32).ok())??;
-    Some(if negative { -magnitude } else { magnitude })
+    if !digits.chars().all(|digit| digit.is_digit(radix as u32)) {
+        return Ok(None);
+    }
+    check_bits(digits.len() as u64 * u64::from(radix.ilog2()))?;
+    let magnitude = IBig::from_str_radix(digits, radix as u32).ok();
+    Ok(magnitude.map(|magnitude| if negative { -magnitude } else { magnitude }))
 }
 
 /// Commas may group the digits before the point.

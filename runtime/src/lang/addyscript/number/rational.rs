@@ -24,6 +24,10 @@ impl Foreign for Fraction {
         self == other
     }
 
+    fn needs_drop(&self) -> bool {
+        matches!(self, Fraction::Large(_))
+    }
+
     fn extra_size(&self) -> usize {
         let Fraction::Large(ratio) = self else { return 0 };
         size_of::<RBig>() + (ratio.numerator().bit_len() + ratio.denominator().bit_len()) / 8
