@@ -66,6 +66,11 @@ impl<'a> Emitter<'a> {
         self.ins().iconst(WORD, bits as i64)
     }
 
+    pub fn vector_constant(&mut self, ty: ir::Type, lanes: [u64; 2]) -> ir::Value {
+        let bytes = self.builder.func.dfg.constants.insert(lanes.map(u64::to_le_bytes).as_flattened().into());
+        self.ins().vconst(ty, bytes)
+    }
+
     pub fn block(&mut self) -> ir::Block {
         self.block_if_cold(self.cold)
     }

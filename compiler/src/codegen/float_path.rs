@@ -10,7 +10,7 @@ use super::operand::Operand;
 use super::paths::Paths;
 use crate::hir::{Arithmetic, Comparison, Kinds, NumberModel, Operator};
 use crate::mir::Range;
-use crate::mir::types::may_give_negative_zero;
+use crate::mir::types::is_exact;
 
 const UNBOXABLE: Kinds = Kinds::NUMBER.without(Kinds::BIG);
 
@@ -230,11 +230,4 @@ impl Emitter<'_> {
         let bits = self.word(constant.to_bits());
         self.ins().bitcast(types::F64, MemFlagsData::new(), bits)
     }
-}
-
-/// Whether integer arithmetic gives what real arithmetic would, with nothing to check.
-fn is_exact(operation: Arithmetic, left: Range, right: Range) -> bool {
-    matches!(operation, Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply)
-        && left.apply(operation, right).is_within(Range::EXACT_FLOAT)
-        && !may_give_negative_zero(operation, left, right)
 }

@@ -69,7 +69,10 @@ impl Emitter<'_> {
         }
         let flags = self.areas.flags(area);
         let boxed = self.ins().load(types::F64, flags, base, offset as i32);
-        Operand::typed(self.unbox_in_vector(boxed), ty)
+        // A vector saves a move from an integer register, of which a processor does few per cycle. Stores gain nothing.
+        let twice = self.ins().splat(types::F64X2, boxed);
+        let floats = self.unbox_floats(twice);
+        Operand::typed(self.ins().extractlane(floats, 0), ty)
     }
 
     pub fn store_boxed(&mut self, area: Area, base: ir::Value, offset: usize, operand: Operand) {
@@ -77,16 +80,20 @@ impl Emitter<'_> {
         self.store(area, base, offset, boxed);
     }
 
-    /// Saves a move from an integer register, of which a processor does few per cycle. Boxing this way is slower.
-    fn unbox_in_vector(&mut self, float: ir::Value) -> ir::Value {
+    /// Loads two neighbouring items that are floats, as a vector.
+    pub fn load_two_floats(&mut self, address: ir::Value) -> ir::Value {
+        let unaligned =
+            MemFlagsData::new().with_notrap().with_alias_region(self.areas.flags(Area::Items).alias_region());
+        let boxed = self.ins().load(types::F64X2, unaligned, address, 0);
+        self.unbox_floats(boxed)
+    }
+
+    fn unbox_floats(&mut self, boxed: ir::Value) -> ir::Value {
         let lanes = MemFlagsData::new().with_endianness(ir::Endianness::Little);
-        let addends =
-            self.builder.func.dfg.constants.insert(FLOAT_OFFSET.wrapping_neg().to_le_bytes().repeat(2).into());
-        let (floats, addends) = (self.ins().splat(types::F64X2, float), self.ins().vconst(types::I64X2, addends));
-        let bits = self.ins().bitcast(types::I64X2, lanes, floats);
-        let sums = self.ins().iadd(bits, addends);
-        let floats = self.ins().bitcast(types::F64X2, lanes, sums);
-        self.ins().extractlane(floats, 0)
+        let bits = self.ins().bitcast(types::I64X2, lanes, boxed);
+        let offsets = self.vector_constant(types::I64X2, [FLOAT_OFFSET.wrapping_neg(); 2]);
+        let bits = self.ins().iadd(bits, offsets);
+        self.ins().bitcast(types::F64X2, lanes, bits)
     }
 
     pub fn store_all(&mut self, area: Area, base: ir::Value, offset: usize, operands: &[Operand]) {

@@ -72,6 +72,15 @@ impl Emitter<'_> {
         }
     }
 
+    pub fn item_address(&mut self, sequence: Sequence, position: ir::Value) -> ir::Value {
+        let items = match sequence {
+            Sequence::At(object) => self.load(Area::Shape, object, ITEMS),
+            Sequence::Read([_, items]) => items,
+        };
+        let offset = self.ins().ishl_imm_u(position, 3);
+        self.ins().iadd(items, offset)
+    }
+
     /// Reads the item at a position that is in bounds, or with `stored`, writes it.
     pub fn access_item(
         &mut self,
@@ -80,12 +89,7 @@ impl Emitter<'_> {
         stored: Option<Operand>,
         ty: Type,
     ) -> Operand {
-        let items = match sequence {
-            Sequence::At(object) => self.load(Area::Shape, object, ITEMS),
-            Sequence::Read([_, items]) => items,
-        };
-        let offset = self.ins().ishl_imm_u(position, 3);
-        let address = self.ins().iadd(items, offset);
+        let address = self.item_address(sequence, position);
         let Some(stored) = stored else { return self.load_boxed(Area::Items, address, 0, ty) };
         self.store_boxed(Area::Items, address, 0, stored);
         self.null()

@@ -237,6 +237,13 @@ pub fn may_give_negative_zero(operation: Arithmetic, left: Range, right: Range) 
     }
 }
 
+/// Whether integer arithmetic gives what real arithmetic would, with nothing to check.
+pub fn is_exact(operation: Arithmetic, left: Range, right: Range) -> bool {
+    matches!(operation, Arithmetic::Add | Arithmetic::Subtract | Arithmetic::Multiply)
+        && left.apply(operation, right).is_within(Range::EXACT_FLOAT)
+        && !may_give_negative_zero(operation, left, right)
+}
+
 fn promoting(operation: Arithmetic, left: Type, right: Type) -> Type {
     let longs = Kinds::LONG | Kinds::BIG;
     let (left_ints, right_ints) = (left.only(Kinds::INT).range, right.only(Kinds::INT).range);

@@ -2,6 +2,7 @@
 
 mod fusion;
 mod instruction;
+mod pairs;
 mod select;
 mod terminator;
 
@@ -141,6 +142,9 @@ impl<'a> Lowering<'a, '_> {
                 let value = self.emitter.builder.block_params(lowered)[index];
                 self.define(parameter, Operand::typed(value, self.body.type_of(parameter)));
             }
+        }
+        if !self.emitter.compact && !self.emitter.cold {
+            self.pair_rounds(block);
         }
         self.fuse_formulas(data);
         // A test that only a branch uses jumps from each of its paths, and never makes a bool.
