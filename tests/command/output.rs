@@ -63,6 +63,7 @@ fn an_output_that_cannot_be_written_is_explained() {
     assert_has(folder.errors("braid build hello.add -o absent/out", 1), "its folder does not exist");
     assert_has(folder.errors("mkdir hello; braid build hello.add", 1), "is a directory");
     assert_has(folder.errors("braid build hello.add --emit hir >/dev/full", 1), "no space left");
+    assert_has(folder.errors("ulimit -f 100; braid build hello.add -o small", 1), "too large");
 }
 
 #[test]

@@ -16,7 +16,7 @@ enum Way {
 enum Symptom {
     Refused,
     CompilerCrashed,
-    /// A generated program catches all its errors.
+    /// It ends other than normally or by an uncaught error.
     RunFailed,
     OtherOutput,
 }
@@ -108,7 +108,7 @@ impl Subject {
         let script = format!("ulimit -t 10; ulimit -f 100000; ulimit -c 0; exec {emulator} ./random");
         let ran = run(Command::new("sh").args(["-c", &script]).current_dir(&self.folder), b"\n");
         match ran.status {
-            Some(0) => Ok(ran.stdout()),
+            Some(0 | 1) if !ran.stderr.contains("a bug in Braid") => Ok(ran.stdout() + &ran.stderr),
             _ => Err(Fault { way, symptom: Symptom::RunFailed, detail: last_lines(&ran) }),
         }
     }

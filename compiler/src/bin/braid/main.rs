@@ -19,6 +19,8 @@ use report::Reporter;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
+    // SAFETY: no handler is installed. A write past `ulimit -f` then fails, and does not end the process.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
     let arguments = Arguments::parse_from(shebang::normalise(std::env::args_os().collect()));
     let reporter = Reporter::new(arguments.message_format, arguments.color);
     let outcome = match &arguments.command {

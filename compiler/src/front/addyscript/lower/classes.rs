@@ -257,7 +257,7 @@ impl Lowering<'_> {
             }
             MemberKind::Method(function) => {
                 let function = self.function_id(function, role);
-                // The library calls operators and iterators on the script's behalf, from outside the class.
+                // The library calls operators and iterators on the script's behalf; see `visibility`.
                 self.install_method(
                     class,
                     name,

@@ -221,6 +221,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn call_library(&mut self, at: At, name: &str, arguments: impl Into<Vec<Expr>>) -> Expr {
+        let arguments = self.with_access_checked(at, name, arguments.into());
         at.call(self.library_function(name), arguments)
     }
 

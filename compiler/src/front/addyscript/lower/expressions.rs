@@ -154,7 +154,7 @@ impl Lowering<'_> {
         }
         self.with_held(at, start, |this, list| {
             let additions = rest.into_iter().map(|Element { value, spread }| match spread {
-                true => this.call_library(At(value.span), "_append_all", [list.clone(), value]),
+                true => this.call_library(At(value.span), "_append_all", [value, list.clone()]),
                 false => at.primitive(Primitive::Push, [list.clone(), value]),
             });
             after(at, additions.collect(), list)

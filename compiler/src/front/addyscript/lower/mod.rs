@@ -24,6 +24,7 @@ mod statements;
 mod strings;
 mod top_level;
 mod variables;
+mod visibility;
 
 use std::collections::VecDeque;
 
@@ -36,6 +37,7 @@ use self::derived::Demand;
 use self::functions::Frame;
 use self::scopes::{Binding, BindingId, Nest};
 use self::top_level::Module;
+use self::visibility::Restrictions;
 use super::ast::{self, Name};
 use super::modules::Survey;
 use crate::front::Compilation;
@@ -50,6 +52,7 @@ struct Lowering<'a> {
     survey: Survey,
     program: Program,
     definitions: Definitions,
+    restrictions: Restrictions,
     modules: FxHashMap<FileId, Module>,
     /// Bodies that are declared but not yet lowered.
     jobs: VecDeque<Job<'a>>,
@@ -90,6 +93,7 @@ pub fn lower(compilation: &mut Compilation, survey: Survey) -> Program {
     program.keys = KeyRules { tuples_by_content: true, lists_by_content: true };
     let mut lowering = Lowering {
         compilation,
+        restrictions: visibility::restrictions(&survey.definitions),
         survey,
         program,
         definitions: Definitions::default(),

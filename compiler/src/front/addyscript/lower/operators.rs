@@ -37,6 +37,7 @@ fn negated(constant: &Constant) -> Option<Constant> {
 
 impl Lowering<'_> {
     pub(super) fn operate(&mut self, at: At, operator: Operator, other: &str, operands: impl Into<Vec<Expr>>) -> Expr {
+        let operands = self.with_access_checked(at, other, operands.into());
         at.operate(operator, Some(self.library_function(other)), operands)
     }
 
