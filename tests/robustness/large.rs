@@ -61,6 +61,20 @@ fn a_list_of_100_000_items_runs() {
     assert_each_prints(&shapes, 100_000, "98765\n");
 }
 
+#[test]
+fn a_long_literal_of_literals_runs() {
+    let shapes = [
+        ("add", "x = readln().length; rows = [«(x, N), »null]; println(rows[9876][1]);"),
+        ("add", "rows = {«'kN' => [N, 0], »}; println(rows['k9876'][0]);"),
+        ("jsr", "var rows = [«{\"n\": N}, »null]\nprint(rows[9876][\"n\"])"),
+        (
+            "buzz",
+            "import \"buzz:std\"; final rows = [«[N], »[0]]; fun main() > void { std\\print(\"{rows[9876][0]}\"); }",
+        ),
+    ];
+    assert_each_prints(&shapes, 10_000, "9876\n");
+}
+
 const NESTED: &[Shape] = &[
     ("add", "«{»«}»"),
     ("add", "«if (true) »x = 1;"),

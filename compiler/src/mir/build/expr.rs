@@ -132,7 +132,7 @@ impl FunctionBuilder<'_> {
 }
 
 /// The value of a constant, or of a negated one.
-fn literal(expr: &Expr) -> Option<Constant> {
+pub fn literal(expr: &Expr) -> Option<Constant> {
     match &expr.kind {
         ExprKind::Constant(constant) => Some(constant.clone()),
         ExprKind::Operate { operator: Operator::Arithmetic(Arithmetic::Negate), operands, .. } => {

@@ -1,9 +1,10 @@
-//! Moves runs of statements out of a very long top level into functions of their own. Building SSA and allocating
-//! registers both take more than linear time in the size of one function.
+//! Moves runs of statements out of a very long top level into functions of their own. The items of a long list literal
+//! count as statements. Building SSA and allocating registers both take more than linear time in a function's size.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::hir::{At, Expr, ExprKind, FunctionId, GlobalId, Label, Program, Variable};
+use super::expr::literal;
+use crate::hir::{At, Expr, ExprKind, FunctionId, GlobalId, Label, Primitive, Program, Variable};
 
 /// About how many HIR nodes one part gets. A top level of fewer than two parts is left alone.
 const PART_SIZE: usize = 2500;
@@ -39,7 +40,16 @@ impl Splitter<'_> {
         match &mut expr.kind {
             ExprKind::Labelled(_, inner)
             | ExprKind::Catch { body: inner, .. }
-            | ExprKind::Finally { body: inner, .. } => self.split(inner),
+            | ExprKind::Finally { body: inner, .. }
+            | ExprKind::Let(_, inner)
+            | ExprKind::Set(_, inner)
+            | ExprKind::SetGlobal(_, inner) => self.split(inner),
+            ExprKind::Primitive(Primitive::NewList, items) if !items.iter().all(|item| literal(item).is_some()) => {
+                let (at, list) = (At(expr.span), self.program.variable("list"));
+                let pushes = items.drain(..).map(|item| At(item.span).primitive(Primitive::Push, [at.get(list), item]));
+                let start = at.declare(list, at.primitive(Primitive::NewList, []));
+                *expr = at.block(self.split_items([start].into_iter().chain(pushes).chain([at.get(list)]).collect()));
+            }
             // A `Mark` could make the block run again.
             ExprKind::Block(items) if !items.iter().any(|item| matches!(item.kind, ExprKind::Mark(_))) => {
                 *items = self.split_items(std::mem::take(items));

@@ -26,6 +26,16 @@ const TINY: usize = 20;
 const SMALL_ALLOWANCE: usize = 3000;
 const SIZE_ALLOWANCE: usize = 1000;
 const MIN_INSTANCES: usize = 3;
+/// How many instances of a tiny function the calls that run only once may make. A long literal has one for each entry.
+const MAX_RUN_ONCE: usize = 400;
+
+/// The calls that share an allowance of instances.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Caller {
+    Recursive,
+    RunsOnce,
+    Other,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct InstanceId(u32);
@@ -185,7 +195,11 @@ impl Inference<'_> {
             return self.instance_for(generic);
         };
         let only_throws = shape.frequencies[Body::ENTRY] == Frequency::Cold;
-        if self.mode == Mode::Last || declaration.runs_once || only_throws || self.is_site_cold() {
+        if self.mode == Mode::Last
+            || declaration.runs_once
+            || only_throws
+            || self.site_frequency() == Some(Frequency::Cold)
+        {
             return self.instance_for(generic);
         }
 
@@ -231,10 +245,10 @@ impl Inference<'_> {
         })
     }
 
-    /// Whether the current instruction leads only to a throw.
-    fn is_site_cold(&self) -> bool {
+    /// How often the current instruction runs in one call of its function.
+    fn site_frequency(&self) -> Option<Frequency> {
         let shape = self.instances[self.site.instance].shape.as_ref();
-        shape.is_some_and(|shape| shape.frequencies[shape.blocks[self.site.node as usize]] == Frequency::Cold)
+        shape.map(|shape| shape.frequencies[shape.blocks[self.site.node as usize]])
     }
 
     /// Accounts for one more instance of the function, if it may have one. The copies that earlier rounds made of a
@@ -243,12 +257,15 @@ impl Inference<'_> {
         let origin = |function: FunctionId| self.program.functions[function].declaration.location;
         let callers = std::iter::successors(Some(self.site.instance), |&instance| self.instances[instance].parent);
         let is_recursive = callers.take(24).any(|caller| origin(self.instances[caller].function) == origin(function));
-        let allowance = match size {
-            _ if is_recursive => MIN_INSTANCES,
-            ..=TINY => usize::MAX,
-            _ => (if is_small { SMALL_ALLOWANCE } else { SIZE_ALLOWANCE } / size).max(MIN_INSTANCES),
+        let runs_once = self.program.functions[self.instances[self.site.instance].function].declaration.runs_once
+            && self.site_frequency() == Some(Frequency::Once);
+        let (caller, allowance) = match size {
+            _ if is_recursive => (Caller::Recursive, MIN_INSTANCES),
+            ..=TINY if runs_once => (Caller::RunsOnce, MAX_RUN_ONCE),
+            ..=TINY => (Caller::Other, usize::MAX),
+            _ => (Caller::Other, (if is_small { SMALL_ALLOWANCE } else { SIZE_ALLOWANCE } / size).max(MIN_INSTANCES)),
         };
-        let count = self.instance_counts.entry((origin(function), is_recursive)).or_default();
+        let count = self.instance_counts.entry((origin(function), caller)).or_default();
         let is_allowed = *count < allowance && self.budget >= size;
         if is_allowed {
             (*count, self.budget) = (*count + 1, self.budget - size);

@@ -28,7 +28,7 @@ use self::calls::Arguments;
 use self::heap::Heap;
 pub use self::heap::{Identity, Object};
 pub use self::instance::{Action, Arm, Instance, InstanceId, Plan, Test};
-use self::instance::{Choice, Key, Site};
+use self::instance::{Caller, Choice, Key, Site};
 pub use self::sets::Abstract;
 use self::sets::Sets;
 use self::shape::Shape;
@@ -52,8 +52,8 @@ pub struct Inference<'a> {
     by_key: FxHashMap<Key, InstanceId>,
     /// For each call, and each function and closure that it reaches.
     choices: FxHashMap<(Site, FunctionId, Option<Object>), Choice>,
-    /// For each function of the source, how many instances recursive calls (true) and others have made.
-    instance_counts: FxHashMap<(Location, bool), usize>,
+    /// For each function of the source, how many instances each sort of call has made.
+    instance_counts: FxHashMap<(Location, Caller), usize>,
     /// How many more instructions specialised instances may hold.
     budget: usize,
     shapes: SecondaryMap<FunctionId, Option<Rc<Shape>>>,

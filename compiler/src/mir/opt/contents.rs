@@ -22,7 +22,7 @@ pub fn hoist_contents(body: &mut Body, writes: &Writes) {
         if chosen.is_empty() {
             continue;
         }
-        let entry = loops::add_entry(body, &Cfg::new(body), &each);
+        let entry = loops::add_entry(body, &cfg, &each);
         for (sequence, place) in chosen {
             let name = body.push(entry, Op::Contents, &[sequence], Place { region: None, ..place });
             body.copy_facts(sequence, name);

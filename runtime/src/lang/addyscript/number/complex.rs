@@ -76,8 +76,15 @@ impl Complex {
         complex(magnitude * angle.cos(), magnitude * angle.sin())
     }
 
+    /// Not by C's `hypot`, whose last digit differs between the targets. Scaling keeps the square from overflowing.
     fn magnitude(self) -> f64 {
-        self.real.hypot(self.imaginary)
+        let (a, b) = (self.real.abs(), self.imaginary.abs());
+        let (small, large) = if a < b { (a, b) } else { (b, a) };
+        if small == 0.0 || large == f64::INFINITY {
+            return large;
+        }
+        let ratio = small / large;
+        large * (1.0 + ratio * ratio).sqrt()
     }
 
     fn log(self) -> Complex {
