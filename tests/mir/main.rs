@@ -196,6 +196,14 @@ fn a_list_that_may_grow_under_another_name_is_read_each_round() {
 }
 
 #[test]
+fn a_recursive_call_is_not_made_for_a_base_case() {
+    let mir = optimised("function f(n) => n < 2 ? 1 : f(n - 1) ^ f(n - 2) ^ n; print(f(int(readln())));");
+    let (_, recursive) = mir.split_once("function f#").unwrap();
+    assert_count(recursive, "= less(", 1 + 2 + 4);
+    assert_count(recursive, "= call f#", 4);
+}
+
+#[test]
 fn a_constant_global_is_folded() {
     let mir = optimised("scale = 2.5; function f(x) => x < 1.0 ? x : f(x / scale); print(f((float) readln()));");
     assert_count(&mir, "global scale", 0);

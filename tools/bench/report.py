@@ -44,8 +44,8 @@ def chart(title: str, groups: Mapping[str, Mapping[str, float]]) -> str:
 
     text(left, 24, title, 'font-size="15" font-weight="bold"')
     for index, name in enumerate(series):
-        box(left + 120 * index, 39, bar, name)
-        text(left + 120 * index + 16, 48, name)
+        box(left + 140 * index, 39, bar, name)
+        text(left + 140 * index + 16, 48, name)
     for quarter in range(int(limit * 4) + 1):
         x = left + span * quarter / 4 / limit
         shapes.append(f'<path d="M{x:.0f} {top - 6}V{bottom}" stroke="{"#333" if quarter == 4 else "#e3e3e3"}"/>')

@@ -6,7 +6,9 @@ use rustc_hash::FxHashMap;
 use super::tidy;
 use crate::hir::{FunctionId, Primitive};
 use crate::mir::cfg::{Cfg, Frequency};
-use crate::mir::{Block, Body, Instruction, Locations, Op, Program, Region, Terminator, Value};
+use crate::mir::{
+    Block, Body, Edge, Instruction, LocationData, Locations, Op, Place, Program, Region, Terminator, Value,
+};
 
 /// The largest callee, by `Body::size`, that is inlined: where its code is about as large as the call;
 const TRIVIAL: usize = 5;
@@ -19,7 +21,8 @@ const ONLY_CALL: usize = 120;
 /// A caller takes only trivial callees once it is this large, since register allocation is worse than linear.
 const MAX_CALLER: usize = 1200;
 
-/// With `unroll`, a small recursive function is also inlined into itself once, which halves its calls.
+/// With `unroll`, a small recursive function is also inlined into itself once, which halves its calls, and the test for
+/// a base case is inlined at the recursive calls that remain.
 pub fn inline(program: &mut Program, unroll: bool) {
     let mut calls = SecondaryMap::<FunctionId, usize>::new();
     let instructions = program.bodies().flat_map(|(_, body)| body.instructions());
@@ -31,6 +34,8 @@ pub fn inline(program: &mut Program, unroll: bool) {
         let (functions, declaration) = (&program.functions, &program.functions[id].declaration);
         let (mut size, caller_frequency) = (body.size(), functions[id].frequency);
         let itself = (unroll && size <= SMALL && !declaration.is_generator).then(|| body.clone());
+        let base_case =
+            (unroll && !declaration.is_generator).then(|| base_case(&body, id, &mut program.locations)).flatten();
         let is_new: SecondaryMap<Value, bool> = body
             .instructions()
             .map(|instruction| (instruction.result, matches!(instruction.op, Op::Primitive(Primitive::New(_)))))
@@ -66,9 +71,39 @@ pub fn inline(program: &mut Program, unroll: bool) {
         if inline_into(&mut body, &mut program.locations, choose) {
             tidy(&mut body);
         }
+        let at_own_call = |call: &Instruction, frequency: Frequency| {
+            base_case.as_ref().filter(|_| call.op == Op::Call(id) && frequency != Frequency::Cold)
+        };
+        if base_case.is_some() && inline_into(&mut body, &mut program.locations, at_own_call) {
+            tidy(&mut body);
+        }
         sizes[id] = Some(body.size());
         program.functions[id].body = Some(body);
     }
+}
+
+/// If a recursive function starts with a cheap test on which it may return at once: a body that does only that, and
+/// otherwise calls the function.
+fn base_case(body: &Body, id: FunctionId, locations: &mut Locations) -> Option<Body> {
+    let entry = &body.blocks[Body::ENTRY];
+    let Terminator::Branch(_, edges) = &entry.terminator else { return None };
+    let returns = |edge: &Edge| {
+        let target = &body.blocks[edge.block];
+        target.instructions.is_empty() && matches!(target.terminator, Terminator::Return(_))
+    };
+    let deeper = 1 - edges.iter().position(returns)?;
+    let is_cheap = entry.instructions.len() <= TRIVIAL && entry.instructions.iter().all(|each| each.op.is_repeatable());
+    let call = body.instructions().find(|instruction| instruction.op == Op::Call(id)).filter(|_| is_cheap)?;
+
+    let mut head = body.clone();
+    // A line of 0 keeps the added call out of traces.
+    let location = locations.intern(LocationData { line: 0, inlined_at: None, ..locations[call.place.location] });
+    let block = head.new_block();
+    let result = head.push(block, Op::Call(id), body.parameters(), Place { location, region: None });
+    head.blocks[block].terminator = Terminator::Return(result);
+    head.blocks[Body::ENTRY].terminator.edges_mut()[deeper] = Edge::to(block);
+    tidy(&mut head);
+    Some(head)
 }
 
 fn callees_first(program: &Program) -> Vec<FunctionId> {
@@ -143,7 +178,7 @@ fn splice(body: &mut Body, locations: &mut Locations, block: Block, call: &Instr
             .iter_mut()
             .for_each(|edge| edge.block = Block::new(first_block + edge.block.index()));
         match &mut data.terminator {
-            Terminator::Return(value) => data.terminator = Terminator::Jump(crate::mir::Edge::new(after, &[*value])),
+            Terminator::Return(value) => data.terminator = Terminator::Jump(Edge::new(after, &[*value])),
             Terminator::Guard(region, _) => *region = moved(*region),
             _ => {}
         }
