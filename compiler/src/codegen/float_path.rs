@@ -35,9 +35,8 @@ impl Emitter<'_> {
             self.require_kind(paths, *leaf, kinds)
         };
         let known: Vec<_> = leaves.iter().map(accept).collect();
-        // In a longer formula, the kinds just required give each operation that needs one a float.
-        if !is_real && known.len() == formula.terms.len() {
-            self.require_a_float(paths, known[0], known[known.len() - 1]);
+        if !is_real {
+            self.require_a_float(paths, &known);
         }
         let load = |leaf: Operand| match leaf.ty.may_be(Kinds::FLOAT) {
             true => Number::Float(self.as_float(leaf)),
@@ -87,20 +86,20 @@ impl Emitter<'_> {
         (terms[0], terms[terms.len() - 1])
     }
 
-    /// Requires that at least one of two numbers is a float.
-    pub fn require_a_float(&mut self, paths: &mut Paths, left: Operand, right: Operand) {
-        let candidates: Vec<_> = [left, right].into_iter().filter(|operand| operand.ty.may_be(Kinds::FLOAT)).collect();
-        match candidates[..] {
-            _ if candidates.iter().any(|operand| operand.ty.is(Kinds::FLOAT)) => {}
-            [first, second] => {
-                let (holds, unknown, next) = (self.block(), self.block(), self.next_path(paths));
-                self.branch_on_kind(first, Kinds::FLOAT, holds, unknown);
-                self.switch_to(unknown);
-                self.branch_on_kind(second, Kinds::FLOAT, holds, next);
-                self.switch_to(holds);
-            }
-            _ => _ = self.require_kind(paths, candidates.first().copied().unwrap_or(left), Kinds::FLOAT),
+    /// Requires that at least one of the numbers is a float.
+    pub fn require_a_float(&mut self, paths: &mut Paths, numbers: &[Operand]) {
+        if numbers.iter().any(|number| number.ty.is(Kinds::FLOAT) && !number.ty.is_never()) {
+            return;
         }
+        let holds = self.block();
+        for &number in numbers.iter().filter(|number| number.ty.may_be(Kinds::FLOAT)) {
+            let unknown = self.block();
+            self.branch_on_kind(number, Kinds::FLOAT, holds, unknown);
+            self.switch_to(unknown);
+        }
+        let next = self.next_path(paths);
+        self.jump(next, &[]);
+        self.switch_to(holds);
     }
 
     fn float_of(&mut self, number: Number) -> ir::Value {

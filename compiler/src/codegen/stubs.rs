@@ -157,7 +157,7 @@ impl Emitter<'_> {
         let result = match operator {
             Operator::Arithmetic(operation) => {
                 if other.is_some() && self.unit.program.number_model.leaves_integer_division(operation) {
-                    self.require_a_float(&mut paths, first, last);
+                    self.require_a_float(&mut paths, &[first, last]);
                 }
                 by_runtime(self, shared::ARITHMETIC, operation as i32)
             }

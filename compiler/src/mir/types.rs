@@ -285,7 +285,11 @@ fn real(operation: Arithmetic, left: Type, right: Type) -> Type {
     let likely = left.union(right).likely.has(Kind::FLOAT);
     let truncated = |operand: Type| if operand.may_be(Kinds::FLOAT) { Range::ALL } else { operand.range };
     result.union(match operation {
-        _ if operation.is_bitwise() => whole(real_range(operation, truncated(left), truncated(right)), likely, true),
+        // Bits of a hash fall on both sides of an int's limit, and a branch on the form would be mispredicted.
+        _ if operation.is_bitwise() => match real_range(operation, truncated(left), truncated(right)) {
+            exact if likely && !exact.is_within(Range::INT) => float,
+            exact => whole(exact, likely, true),
+        },
         // The remainder of a product that overflowed is an int again.
         Arithmetic::Remainder if right.is(Kinds::INT) => {
             let natural = Range::new(0, i64::MAX).apply(operation, right.range);

@@ -60,10 +60,27 @@ pub fn try_get(receiver: Value, name: Symbol, from: Option<Class>) -> Result<Opt
     if is_denied(&member, from) {
         return Ok(None);
     }
+    if let (None, Some(instance)) = (member, receiver.cast()) {
+        cache::remember_field(instance, name);
+    }
     let bind = |method: Value| method.cast::<Closure>().map_or(method, |method| method.bind(receiver).into());
     Ok(read_field(receiver, name, &member)?.or_else(|| member?.method.map(bind)))
 }
 
+/// The value of an extra field that is where it was last time. That is how most fields of run-time classes are found.
+#[inline(always)]
+pub fn get_cached(receiver: Value, name: Symbol) -> Option<Value> {
+    let (extras, position) = cache::find_field(receiver, name)?;
+    Some(extras.entry_at(position)?.1)
+}
+
+/// Gives whether there was such a field.
+#[inline(always)]
+pub fn set_cached(receiver: Value, name: Symbol, value: Value) -> bool {
+    cache::find_field(receiver, name).map(|(extras, position)| extras.replace_at(position, value)).is_some()
+}
+
+#[inline(never)]
 pub fn get(receiver: Value, name: Symbol, from: Option<Class>) -> Result<Value> {
     match try_get(receiver, name, from)? {
         Some(value) => Ok(value),
@@ -71,6 +88,7 @@ pub fn get(receiver: Value, name: Symbol, from: Option<Class>) -> Result<Value> 
     }
 }
 
+#[inline(never)]
 pub fn set(receiver: Value, name: Symbol, value: Value, from: Option<Class>) -> Result<()> {
     let (member, instance) = (look_up(receiver, name), receiver.cast::<Instance>());
     let denied = member.is_some_and(|member| !member.admits(member.write_access, from));
@@ -95,7 +113,7 @@ pub fn find_method(receiver: Value, name: Symbol, from: Option<Class>) -> Option
     let member = look_up(receiver, name).filter(|member| member.admits(member.access, from))?;
     let method = member.method?.cast()?;
     if let (Some(instance), Access::Public) = (receiver.cast(), member.access) {
-        cache::remember(instance, name, method);
+        cache::remember_method(instance, name, method);
     }
     Some(method)
 }

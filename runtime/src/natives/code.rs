@@ -103,12 +103,14 @@ fn viewer(from: i32) -> Option<Class> {
 
 #[native(reflects, returns = ANY | UNDEFINED)]
 fn get_member(receiver: Value, name: i32, from: i32) -> Result<Value> {
-    member::get(receiver, Symbol(name as u32), viewer(from))
+    let name = Symbol(name as u32);
+    member::get_cached(receiver, name).map_or_else(|| member::get(receiver, name, viewer(from)), Ok)
 }
 
 #[native(reflects)]
 fn set_member(receiver: Value, value: Value, name: i32, from: i32) -> Result<()> {
-    member::set(receiver, Symbol(name as u32), value, viewer(from))
+    let name = Symbol(name as u32);
+    if member::set_cached(receiver, name, value) { Ok(()) } else { member::set(receiver, name, value, viewer(from)) }
 }
 
 #[native(reflects, returns = CLOSURE | UNDEFINED)]

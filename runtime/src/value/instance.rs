@@ -30,8 +30,13 @@ impl Instance {
     }
 
     pub fn class(self) -> Class {
+        Class::numbered(self.class_number())
+    }
+
+    #[inline(always)]
+    pub fn class_number(self) -> u32 {
         // SAFETY: a handle points to an object.
-        Class::numbered(unsafe { self.0.as_ref() }.header.class)
+        unsafe { self.0.as_ref() }.header.class
     }
 
     pub fn slot_count(self) -> usize {

@@ -130,6 +130,21 @@ impl Map {
         Ok(link.map(|link| unsafe { (*self.object().entries.add(*link as usize)).value }))
     }
 
+    pub fn position_of(self, key: Value) -> Result<Option<usize>> {
+        let link = self.find(key, key_hash(key)? | HASH_MARK)?;
+        // SAFETY: the link holds the entry's position.
+        Ok(link.map(|link| unsafe { *link } as usize))
+    }
+
+    /// Changes the value at `position`, if that has an entry.
+    #[inline]
+    pub fn replace_at(self, position: usize, value: Value) {
+        if self.entry_at(position).is_some() {
+            // SAFETY: the entry exists, and no reference to it is held.
+            unsafe { (*self.object().entries.add(position)).value = value };
+        }
+    }
+
     pub fn has(self, key: impl Into<Value>) -> Result<bool> {
         Ok(self.get(key)?.is_some())
     }

@@ -38,7 +38,10 @@ impl<'a> Lowering<'a, '_> {
                 let Some(term) = candidates.remove(operand) else { continue };
                 let keeps_order =
                     ordered.last() == Some(operand) && term.instruction.place.location == instruction.place.location;
-                if whole.size + term.size <= MAX_OPERATIONS && (keeps_order || !term.has_other) {
+                // A sum of either sort is computed in floats. Its own operands must be small enough to be exact there.
+                let is_exact =
+                    self.is_real() || leaning != Some(Leaning::Either) || leaning_of(operand) == Leaning::Either;
+                if whole.size + term.size <= MAX_OPERATIONS && is_exact && (keeps_order || !term.has_other) {
                     self.homes[*operand] = Home::Fused(term.instruction);
                     (whole.size, whole.has_other) = (whole.size + term.size, whole.has_other || term.has_other);
                     ordered.pop_if(|_| term.has_other);
@@ -79,6 +82,7 @@ impl<'a> Lowering<'a, '_> {
             (_, Leaning::Integer, Leaning::Integer) => Some(Leaning::Integer),
             _ if operation.is_bitwise() || operation == Arithmetic::Quotient => None,
             (_, Leaning::Float, _) | (_, _, Leaning::Float) => Some(Leaning::Float),
+            (Arithmetic::Add | Arithmetic::Subtract, ..) => Some(Leaning::Either),
             _ => None,
         }
     }

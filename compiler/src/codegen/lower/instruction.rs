@@ -48,6 +48,7 @@ impl Lowering<'_, '_> {
             }
             Op::Operate(operator, other) => {
                 let contents = contents.unwrap_or_else(|| Sequence::At(emitter.boxed(operands[0])));
+                let ty = if operator == Operator::SetIndex { Type::of(Kinds::NULL) } else { ty };
                 emitter.index(operator, other, contents, &operands, ty)
             }
             Op::Contents => {

@@ -14,7 +14,7 @@ use super::emitter::Emitter;
 use super::generator::Suspension;
 use super::operand::{Operand, Repr};
 use super::sequences::Sequence;
-use crate::hir::FunctionId;
+use crate::hir::{FunctionId, Primitive};
 use crate::mir::cfg::{Cfg, Frequency};
 use crate::mir::{Block, Body, Definition, Edge, Instruction, Location, Op, Region, Terminator, Type, Value};
 
@@ -117,12 +117,13 @@ impl<'a> Lowering<'a, '_> {
         self.suspension = Some(suspension);
     }
 
-    /// The blocks that end in a throw, or that are only reached by throws and by values of unlikely kinds.
+    /// The blocks that end in a throw or say that they are rare, or that are only reached by throws and by values of unlikely kinds.
     fn cold_blocks(&self, cfg: &Cfg, frequencies: &SecondaryMap<Block, Frequency>) -> SecondaryMap<Block, bool> {
         let mut is_cold = SecondaryMap::with_default(true);
         is_cold[Body::ENTRY] = false;
         for &block in &cfg.order {
-            is_cold[block] |= frequencies[block] == Frequency::Cold && block != Body::ENTRY;
+            let is_rare = self.body.blocks[block].instructions.iter().any(|each| each.op == Primitive::Rarely.into());
+            is_cold[block] |= (is_rare || frequencies[block] == Frequency::Cold) && block != Body::ENTRY;
             if !is_cold[block] {
                 self.body.likely_edges(block).iter().for_each(|edge| is_cold[edge.block] = false);
             }

@@ -73,6 +73,14 @@ fn guesses(body: &Body, candidate: &Loop) -> Vec<Guess> {
         }
     }
 
+    // A counter that may reach its limit goes one past it.
+    wants_modest |= instructions().any(|Instruction { op, operands, .. }| {
+        matches!(op, Op::Operate(Operator::Compare(Comparison::LessOrEqual), _))
+            && counters.contains(&operands[0])
+            && !body.type_of(operands[0]).is(Kinds::INT)
+            && operands.iter().all(|&operand| is_int(operand) && !inner.contains(&operand))
+    });
+
     let mut guesses: Vec<Guess> = Vec::new();
     for instruction in instructions() {
         let Op::Operate(operator @ (Operator::Arithmetic(_) | Operator::Compare(_)), _) = instruction.op else {
