@@ -11,9 +11,6 @@ use dashu_int::ops::BitTest;
 
 use crate::prelude::*;
 
-/// Past this size a power would take minutes to compute, so it is refused.
-const MAX_POWER_BITS: usize = 1 << 27;
-
 /// The library names an operator by its symbol.
 #[derive(Clone, Copy)]
 enum Operator {
@@ -63,9 +60,7 @@ fn no_remainder(type_name: &str) -> Thrown {
 fn power_of(base: &IBig, exponent: i32) -> Result<IBig> {
     let exponent = usize::try_from(exponent).map_err(|_| raise(ErrorKind::Range, "the exponent is negative"))?;
     let bits_per_factor = if *base == IBig::NEG_ONE { 0 } else { base.bit_len().saturating_sub(1) };
-    if bits_per_factor.saturating_mul(exponent) > MAX_POWER_BITS {
-        return Err(raise(ErrorKind::Overflow, "the power is too large"));
-    }
+    crate::number::check_bits(bits_per_factor.saturating_mul(exponent) as u64)?;
     Ok(base.pow(exponent))
 }
 
