@@ -40,6 +40,7 @@ pub struct Body {
     pub regions: PrimaryMap<Region, ()>,
     /// What the latest inference found. A value made since then may be anything.
     pub types: SecondaryMap<Value, Type>,
+    /// Where each list or tuple can have been allocated, from the same inference.
     pub sites: SecondaryMap<Value, Sites>,
     interned: FxHashMap<Definition, Value>,
 }

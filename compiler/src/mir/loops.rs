@@ -32,14 +32,28 @@ impl Loop {
     pub fn has_guard(&self, body: &Body) -> bool {
         self.blocks.iter().any(|&block| matches!(body.blocks[block].terminator, Terminator::Guard(..)))
     }
+}
 
-    pub fn size(&self, body: &Body) -> usize {
-        self.blocks.iter().map(|&block| body.blocks[block].instructions.len()).sum()
-    }
+const MAX_COPIED_BLOCKS: usize = 32;
+/// The most instructions that one pass copies in one function.
+const MAX_COPIED: usize = 400;
 
-    pub fn can_be_copied(&self, body: &Body, max_size: usize) -> bool {
-        self.size(body) <= max_size && !self.has_guard(body)
-    }
+/// The inner loops of at most `max_size` instructions that can be copied and are worth it, while the allowance lasts.
+pub fn worth_copying(
+    body: &Body,
+    cfg: &Cfg,
+    dominators: &Dominators,
+    max_size: usize,
+    is_worth: impl Fn(&Loop) -> bool,
+) -> Vec<Loop> {
+    let (mut chosen, mut allowance) = (innermost(cfg, dominators, MAX_COPIED_BLOCKS), MAX_COPIED);
+    chosen.retain(|candidate| {
+        let size = candidate.instructions(body).count();
+        let is_chosen = size <= max_size.min(allowance) && !candidate.has_guard(body) && is_worth(candidate);
+        allowance -= if is_chosen { size } else { 0 };
+        is_chosen
+    });
+    chosen
 }
 
 /// The natural loops of at most `max_blocks` blocks that hold no other cycle.

@@ -117,7 +117,8 @@ impl<'a> Lowering<'a, '_> {
         self.suspension = Some(suspension);
     }
 
-    /// The blocks that end in a throw or say that they are rare, or that are only reached by throws and by values of unlikely kinds.
+    /// The blocks that end in a throw or say that they are rare, or that are only reached by throws and by values of
+    /// unlikely kinds.
     fn cold_blocks(&self, cfg: &Cfg, frequencies: &SecondaryMap<Block, Frequency>) -> SecondaryMap<Block, bool> {
         let mut is_cold = SecondaryMap::with_default(true);
         is_cold[Body::ENTRY] = false;

@@ -10,24 +10,17 @@ use crate::mir::loops::{self, Loop};
 use crate::mir::memory::{Areas, Writes};
 use crate::mir::{Block, Body, Instruction, Op, Place, ssa};
 
-const MAX_BLOCKS: usize = 32;
 const MAX_INSTRUCTIONS: usize = 100;
-/// The most instructions that are copied in one function.
-const MAX_COPIED: usize = 400;
 
 pub fn peel_loops(body: &mut Body, writes: &Writes) -> bool {
     let cfg = Cfg::new(body);
     if !cfg.has_loop() {
         return false;
     }
-    let (dominators, mut allowance) = (Dominators::new(&cfg), MAX_COPIED);
-    let mut chosen = loops::innermost(&cfg, &dominators, MAX_BLOCKS);
-    chosen.retain(|candidate| {
+    let dominators = Dominators::new(&cfg);
+    let chosen = loops::worth_copying(body, &cfg, &dominators, MAX_INSTRUCTIONS, |candidate| {
         let always_runs = |block| cfg.latches(candidate.header).all(|latch| dominators.dominates(block, latch));
-        let is_worth = candidate.can_be_copied(body, MAX_INSTRUCTIONS.min(allowance))
-            && (becomes_float(body, candidate) || repeats_a_read(body, candidate, writes, always_runs));
-        allowance -= if is_worth { candidate.size(body) } else { 0 };
-        is_worth
+        becomes_float(body, candidate) || repeats_a_read(body, candidate, writes, always_runs)
     });
     let Some(place) = body.instructions().next().map(|first| first.place).filter(|_| !chosen.is_empty()) else {
         return false;

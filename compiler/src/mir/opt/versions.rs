@@ -7,10 +7,7 @@ use crate::mir::cfg::{Cfg, Dominators};
 use crate::mir::loops::{self, Loop};
 use crate::mir::{Block, Body, Edge, Instruction, Op, Place, Range, Terminator, Value, ssa};
 
-const MAX_BLOCKS: usize = 32;
 const MAX_INSTRUCTIONS: usize = 120;
-/// The most instructions that are copied in one function.
-const MAX_COPIED: usize = 400;
 /// Sums of such numbers are ints, and products of those sums are exact as floats.
 const MODEST: Range = Range::new(0, 1 << 24);
 
@@ -28,13 +25,8 @@ pub fn version_loops(body: &mut Body) -> bool {
     if !cfg.has_loop() {
         return false;
     }
-    let (mut chosen, mut allowance) = (loops::innermost(&cfg, &Dominators::new(&cfg), MAX_BLOCKS), MAX_COPIED);
-    chosen.retain(|candidate| {
-        let is_worth =
-            candidate.can_be_copied(body, MAX_INSTRUCTIONS.min(allowance)) && !guesses(body, candidate).is_empty();
-        allowance -= if is_worth { candidate.size(body) } else { 0 };
-        is_worth
-    });
+    let has_guesses = |candidate: &Loop| !guesses(body, candidate).is_empty();
+    let chosen = loops::worth_copying(body, &cfg, &Dominators::new(&cfg), MAX_INSTRUCTIONS, has_guesses);
     if chosen.is_empty() {
         return false;
     }
